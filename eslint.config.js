@@ -1,0 +1,60 @@
+import js from "@eslint/js";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+const NODE = { regex: "^node:", message: "Only tryline/node and tryline/bullmq may import Node's modules." };
+const PACKAGES = { regex: "^[^.]", message: "The core has no dependencies." };
+const layer = (names) => ({ regex: `(^|/)(${names})/`, message: "A layer imports only the layers below it." });
+const forbid = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
+
+export default defineConfig(
+  { ignores: ["dist", "coverage", "reference", ".stryker-tmp"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    // Generators that yield nothing, and throws of non-Errors, are what many of the tests are about.
+    files: ["test/**"],
+    languageOptions: { globals: globals.mocha },
+    rules: { "require-yield": "off" },
+  },
+  {
+    files: ["test/**/*.ts"],
+    extends: [tseslint.configs.recommended],
+    rules: { "@typescript-eslint/no-unused-expressions": "off", "require-yield": "off" },
+  },
+  {
+    files: ["src/**/*.ts", "examples/**/*.ts"],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+      // An action that suspends its fiber says so by returning the `undefined` of `fiber.wait()` and the like.
+      "@typescript-eslint/no-confusing-void-expression": "off",
+      // A declared failure can be any value, and is passed on as it is.
+      "@typescript-eslint/only-throw-error": "off",
+      "@typescript-eslint/prefer-promise-reject-errors": "off",
+      // The borrowed APIs take explicit type arguments that inference alone would not need.
+      "@typescript-eslint/no-unnecessary-type-parameters": "off",
+      "@typescript-eslint/no-invalid-void-type": "off",
+      // Overloads carry their own doc comments and type arguments.
+      "@typescript-eslint/unified-signatures": "off",
+    },
+  },
+  {
+    files: ["src/**/*.ts"],
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
+    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
+  },
+  forbid(["src/runtime/**"], PACKAGES, { regex: "^\\.\\./", message: "The runtime imports nothing outside itself." }),
+  forbid(["src/effect/**", "src/index.ts"], PACKAGES, layer("interop")),
+  { ...forbid(["src/interop/**"], NODE), ignores: ["src/interop/node/**", "src/interop/bullmq/**"] },
+);

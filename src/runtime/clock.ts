@@ -1,0 +1,38 @@
+import { pause, type Budget } from "./scheduler.js";
+
+/** Everything that makes one run differ from the next: time, chance, and when it hands the event loop back. */
+export interface RunClock {
+  /** Milliseconds from any fixed moment. It never goes back. */
+  now(): number;
+  /** Calls `fire` after `ms`, which may be `Infinity`. Gives the function that cancels it. */
+  timer(fire: () => void, ms: number): () => void;
+  /** A number from 0 up to 1. */
+  random(): number;
+  /** Called when a run has used up its steps: renews them, or gives a promise to wait for first. */
+  pause(budget: Budget): Promise<void> | undefined;
+  /** Told of each run before its first step. */
+  attach?(run: unknown): void;
+}
+
+/** `setTimeout` fires at once when given more than this. */
+const MAX_DELAY = 2 ** 31 - 1;
+
+/** The real clock. It reads the globals at each call, so fake timers drive it too. */
+export const systemClock: RunClock = {
+  now: () => performance.now(),
+  timer(fire, ms) {
+    if (ms > MAX_DELAY) return longTimer(fire, ms);
+    const handle = setTimeout(fire, ms);
+    return () => {
+      clearTimeout(handle);
+    };
+  },
+  random: () => Math.random(),
+  pause,
+};
+
+function longTimer(fire: () => void, ms: number): () => void {
+  let cancel: (() => void) | undefined;
+  if (ms < Infinity) cancel = systemClock.timer(() => (cancel = systemClock.timer(fire, ms - MAX_DELAY)), MAX_DELAY);
+  return () => cancel?.();
+}

@@ -1,0 +1,90 @@
+import { CallContext } from "./context.js";
+import { thrown, type Failure } from "./failure.js";
+import type { Fiber } from "./fiber.js";
+import { Op, outcome, type Node } from "./node.js";
+import { follow, type Action, type ExitHandler } from "./primitives.js";
+import { isThenable } from "./show.js";
+
+/**
+ * Runs a fiber until it ends or has to wait.
+ *
+ * The loop goes down and up. Given a node, it follows the sources down to a leaf, stacking the frames that it passes.
+ * Given an outcome, it hands that to the top frame, which gives a new outcome or a new node. A frame is off the stack
+ * before its node runs, which is why tail recursion takes no memory.
+ */
+export function interpret(fiber: Fiber): void {
+  const { stack, run } = fiber;
+  let { next, value } = fiber;
+  let failure: Failure | undefined;
+  fiber.next = fiber.value = undefined;
+
+  for (;;) {
+    let node = next;
+    if (node) {
+      for (; node.op >= Op.Map; node = node.source as Node) stack.push(node);
+      next = failure = undefined;
+    } else if (!(node = stack.pop())) {
+      fiber.end(failure, value);
+      return;
+    }
+
+    // The casts of `arg` below hold because primitives.ts makes every node.
+    const { op, arg } = node;
+    if (op === Op.Succeed) {
+      value = arg;
+      continue;
+    }
+    if (op === Op.Fail) {
+      failure = arg as Failure;
+      continue;
+    }
+
+    // A failure passes the steps by, a success the handlers, and a cancellation both. Cancellation takes hold only
+    // where a step would start, so a fiber with nothing left to do keeps its outcome.
+    if (op !== Op.Exit) {
+      if (op === Op.Catch ? !failure || failure.cancelled : failure) continue;
+      if (fiber.cancellation) {
+        failure = fiber.abort();
+        continue;
+      }
+    }
+
+    if (--run.steps < 0 && handBack(fiber, node, failure, value)) return;
+
+    try {
+      if (op === Op.Map || op === Op.Call) {
+        if (op === Op.Call) {
+          run.onCall?.(node, fiber);
+          value = new CallContext(fiber);
+        }
+        value = (arg as (value: unknown) => unknown)(value);
+        if (!isThenable(value)) continue;
+        fiber.await(value);
+      } else {
+        if (op === Op.FlatMap) next = follow((arg as (value: unknown) => unknown)(value), fiber);
+        else if (op === Op.Exit) next = (arg as ExitHandler)(failure, value, fiber);
+        else if (op === Op.Act) next = (arg as Action)(fiber);
+        else next = (arg as (failure: unknown, fiber: Fiber) => Node)(failure, fiber);
+        if (next) continue;
+      }
+    } catch (error) {
+      failure = thrown(error);
+      continue;
+    }
+    fiber.suspend();
+    return;
+  }
+}
+
+/** Pauses a fiber before `node` if the clock says that the event loop is due. A paused fiber counts as ready. */
+function handBack(fiber: Fiber, node: Node, failure: Failure | undefined, value: unknown): boolean {
+  const { run } = fiber;
+  const pause = run.clock.pause(run);
+  if (!pause) return false;
+  fiber.stack.push(node);
+  fiber.next = outcome(failure, value);
+  void pause.then(() => {
+    run.drain(fiber);
+  });
+  return true;
+}

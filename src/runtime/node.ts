@@ -1,0 +1,59 @@
+import type { Failure } from "./failure.js";
+import { isObject, show } from "./show.js";
+
+/**
+ * The primitive operations. The first four are leaves. The rest are frames: each waits on a fiber's stack for the
+ * outcome of its `source`. primitives.ts says what each does with its `arg`.
+ */
+export const enum Op {
+  Succeed,
+  Fail,
+  Call,
+  Act,
+  Map,
+  FlatMap,
+  Catch,
+  Exit,
+}
+
+/** The key under which a step gives its node. It is registered, so that two copies of the library run each other's steps. */
+export const NODE: unique symbol = Symbol.for("tryline.node");
+
+/** One operation in the graph. All nodes have this one shape, which keeps the interpreter's property reads fast. */
+export class Node {
+  constructor(
+    readonly op: Op,
+    readonly source: Node | undefined,
+    readonly arg: unknown,
+    /** The operator as the user wrote it, and its telling argument. Only printing reads these two. */
+    readonly name?: string,
+    readonly detail?: unknown,
+  ) {}
+
+  get [NODE](): this {
+    return this;
+  }
+}
+
+/** Gives a value. */
+export const succeed = (value: unknown): Node => new Node(Op.Succeed, undefined, value, "success");
+
+/** Gives a failure or a cancellation. */
+export const fail = (failure: Failure): Node => new Node(Op.Fail, undefined, failure, "failure");
+
+/** Gives the failure if there is one, or else the value. */
+export const outcome = (failure: Failure | undefined, value?: unknown): Node =>
+  failure ? fail(failure) : succeed(value);
+
+/** Gives `undefined`. */
+export const UNIT: Node = /* @__PURE__ */ succeed(undefined);
+
+/** The node of a step, or `undefined` for any other value. */
+export const nodeOf = (value: unknown): Node | undefined =>
+  isObject(value) ? (value[NODE] as Node | undefined) : undefined;
+
+/** The error for a callback or a generator that gave something other than a step. */
+export const notAStep = (value: unknown): TypeError =>
+  new TypeError(
+    `Expected a step such as a Try or an Either, but got ${show(value)}. Use map for a plain value, or wrap it in Try.of`,
+  );

@@ -1,0 +1,80 @@
+// Fairness. All runs share one slice of time per turn of the event loop, and queue for the next when it is spent.
+
+/** A run's allowance of steps. The interpreter counts `steps` down, and asks the clock to pause below zero. */
+export interface Budget {
+  steps: number;
+  /** The last allowance. It shrinks when steps are slow, so that the time is read about once a millisecond. */
+  stride: number;
+  /** When the run first and last asked. */
+  firstAsked: number | undefined;
+  lastAsked: number;
+}
+
+/** The steps that a run takes before it first asks. Most runs end sooner, and never read the time. */
+export const FIRST_ALLOWANCE = 32;
+const MAX_STRIDE = 128;
+const SLICE_MS = 4;
+/** Ends a slice when fake timers have frozen the time. */
+const SLICE_CHECKS = 4096;
+
+interface Immediate {
+  ref?(): void;
+  unref?(): void;
+}
+
+// Taken at import, before a test can fake it. A fake that came earlier gives itself away by its `clock`.
+const { setImmediate: immediate } = globalThis as { setImmediate?: (callback: () => void) => Immediate };
+
+let sliceStart = 0;
+/** How often the slice was checked. Zero means that none has begun in this turn of the event loop. */
+let checks = 0;
+let turn: Immediate | undefined;
+let onTurn: (() => void) | undefined;
+let line: Promise<void> | undefined;
+
+function endSlice(): void {
+  checks = 0;
+  onTurn?.();
+}
+
+/** Only a callback from the event loop can tell a long slice from a run that has been waiting for I/O. */
+function beginSlice(now: number): void {
+  sliceStart = now;
+  if (immediate && !("clock" in immediate)) {
+    turn = immediate(endSlice);
+    turn.unref?.();
+  } else {
+    const { port1, port2 } = new MessageChannel();
+    port1.addEventListener("message", () => {
+      port1.close();
+      endSlice();
+    });
+    port1.start();
+    port2.postMessage(0);
+  }
+}
+
+function isSliceSpent(now: number): boolean {
+  if (checks++ === 0) beginSlice(now);
+  return now - sliceStart >= SLICE_MS || checks > SLICE_CHECKS;
+}
+
+function awaitSlice(): Promise<void> | undefined {
+  if (!isSliceSpent(Date.now())) return undefined;
+  turn?.ref?.();
+  return new Promise((resolve) => (onTurn = resolve));
+}
+
+/**
+ * Renews a budget, or gives the promise to wait for first. Waiters go on in order for as long as a slice lasts, and
+ * one that spends it goes to the back of the line, so no run starves another and a long line costs linear time.
+ */
+export function pause(budget: Budget): Promise<void> | undefined {
+  const now = Date.now();
+  // A young run is not made to pay for the time that others took.
+  const young = now - (budget.firstAsked ??= now) < 2 && checks < SLICE_CHECKS;
+  if (isSliceSpent(now) && !young) return (line = Promise.resolve(line).then(awaitSlice));
+  budget.steps = budget.stride = now === budget.lastAsked ? Math.min(budget.stride * 2, MAX_STRIDE) : 2;
+  budget.lastAsked = now;
+  return undefined;
+}

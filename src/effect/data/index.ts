@@ -1,0 +1,2 @@
+export { Either, Left, left, Right, right } from "./either.js";
+export { State, state } from "./state.js";

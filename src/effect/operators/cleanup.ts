@@ -1,0 +1,82 @@
+import { CallContext } from "../../runtime/context.js";
+import { thrown, type Failure } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import { fail, outcome, succeed, type Node } from "../../runtime/node.js";
+import { act, flatMap, guard, onExit, type Callback } from "../../runtime/primitives.js";
+import { isThenable } from "../../runtime/show.js";
+import { spawn } from "../../runtime/start.js";
+import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
+import { TimeoutError } from "../errors.js";
+import { notify, type Observer } from "./observe.js";
+
+/**
+ * For an exit handler: runs `cleanup` to its end, and goes on with the outcome from before it. The cleanup's own
+ * failure counts only where it would hide no other failure or cancellation, and is otherwise reported.
+ */
+export function cleanUp(fiber: Fiber, cleanup: Node, failure: Failure | undefined, value?: unknown): undefined {
+  fiber.shield(cleanup, (own) => {
+    const earlier = failure ?? (own && fiber.cancellation);
+    if (own && earlier) fiber.run.report(own);
+    fiber.resume(outcome(earlier ?? own, value));
+  });
+}
+
+export function andFinally(source: Node, finalizer: () => unknown): Node {
+  const cleanup = notify(checkFunction("andFinally", "callback", finalizer));
+  return onExit(source, (failure, value, fiber) => cleanUp(fiber, cleanup, failure, value), "andFinally", finalizer);
+}
+
+export function uncancellable(source: Node): Node {
+  const action = (fiber: Fiber): undefined => {
+    fiber.shield(source, (failure, value) => {
+      // A timeout with nothing else left to do gives this failure. Any other cancellation would hide it.
+      const { cancellation } = fiber;
+      const given = cancellation?.raw instanceof TimeoutError && fiber.parent && fiber.stack.length === 0;
+      if (failure && cancellation && !given) fiber.run.report(failure);
+      fiber.resume(outcome(failure, value));
+    });
+  };
+  return act(action, source, "uncancellable");
+}
+
+/** The resource's own way to release it. Like the `using` statement, it lets `null` and `undefined` pass. */
+function disposerOf(resource: unknown): () => unknown {
+  if (resource == null) return () => undefined;
+  const { [Symbol.asyncDispose]: asyncDispose, [Symbol.dispose]: dispose } = resource as Record<symbol, unknown>;
+  const method = asyncDispose ?? dispose;
+  if (typeof method !== "function") reject("Try.using", "a resource with no release", "disposable", resource);
+  return () => method.call(resource) as unknown;
+}
+
+export function using(acquire: (context: CallContext) => unknown, use: Callback, release?: Observer): Node {
+  checkFunction("Try.using", "acquire", acquire);
+  checkFunction("Try.using", "use", use);
+  checkOptionalFunction("Try.using", "release", release);
+
+  const cleanupOf = (resource: unknown): Node =>
+    notify(release ? () => release(resource as never) : disposerOf(resource));
+
+  const action = (fiber: Fiber): Node | undefined => {
+    // An exit handler, since it must take hold of the resource even if the fiber has been cancelled meanwhile.
+    guard(fiber, (failure, resource) => {
+      if (failure) return fail(failure);
+      const cleanup = cleanupOf(resource);
+      guard(fiber, (result, value) => cleanUp(fiber, cleanup, result, value));
+      return flatMap(succeed(resource), use);
+    });
+    const acquired = acquire(new CallContext(fiber));
+    if (!isThenable(acquired)) return succeed(acquired);
+
+    const arrive = (resource: unknown): void => {
+      if (!fiber.cancellation) return fiber.resume(succeed(resource));
+      // Nobody waits for this resource any more, so its release is a run of its own.
+      const { run, env } = fiber;
+      spawn(flatMap(succeed(resource), cleanupOf), run, (failure) => failure && run.report(failure), env);
+    };
+    Promise.resolve(acquired).then(arrive, (error: unknown) => {
+      if (!fiber.cancellation) fiber.resume(fail(thrown(error)));
+    });
+    return fiber.wait();
+  };
+  return act(action, undefined, "using", acquire);
+}

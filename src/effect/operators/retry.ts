@@ -1,0 +1,84 @@
+import { marked, type Failure } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import { fail, succeed, UNIT, type Node } from "../../runtime/node.js";
+import { act, flatMap, map, onCatch, onExit } from "../../runtime/primitives.js";
+import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
+import type { Awaitable } from "../step.js";
+import { notify } from "./observe.js";
+import { sleep } from "./time.js";
+
+/** How `retry` repeats a chain whose declared failures are `E`. */
+export interface RetryOptions<E = Error> {
+  /** How many more attempts may follow the first. Default 3. */
+  readonly retries?: number | undefined;
+  /** The wait before the second attempt, in milliseconds. Default 100. */
+  readonly delay?: number | undefined;
+  /** What each wait is multiplied by for the next. Default 2. */
+  readonly factor?: number | undefined;
+  /** The longest wait. An error whose `retryAfterMs` is longer ends the retries. Default 30,000. */
+  readonly maxDelay?: number | undefined;
+  /** Whether each wait is shortened at random, by up to a half. Default true. */
+  readonly jitter?: boolean | undefined;
+  /** Whether to try again after attempt number `attempt`, counted from 1. By default, unless the error has `retryable: false`. */
+  readonly when?: ((error: E | Error, attempt: number) => Awaitable<boolean>) | undefined;
+  /** Called before each wait of `delay` milliseconds, with the attempt that failed. */
+  readonly onRetry?: ((error: E | Error, attempt: number, delay: number) => unknown) | undefined;
+}
+
+/** What an error may say about being retried. */
+type Advice = { readonly retryable?: unknown; readonly retryAfterMs?: unknown } | null | undefined;
+
+export function retry(source: Node, given: number | RetryOptions<unknown> | undefined): Node {
+  const options = given === undefined || isPlainObject(given) ? checkOptions("retry", given) : { retries: given };
+  const {
+    retries = 3,
+    delay = 100,
+    factor = 2,
+    maxDelay = 30_000,
+    jitter = true,
+    when,
+    onRetry,
+  } = options as RetryOptions<unknown>;
+  checkCount("retry", "retries", retries, 0);
+  checkAtLeast("retry", "delay", delay, 0);
+  checkAtLeast("retry", "factor", factor, 0);
+  checkAtLeast("retry", "maxDelay", maxDelay, 0);
+  checkOptionalFunction("retry", "when", when);
+  checkOptionalFunction("retry", "onRetry", onRetry);
+
+  /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
+  function attempt(fiber: Fiber, number: number): undefined {
+    let wait: number | undefined;
+
+    const decide = (failure: Failure, child: Fiber): Node => {
+      if (number > retries) return fail(failure);
+      const { error } = failure;
+      const wanted = map(UNIT, () => (when ? when(error, number) : (error as Advice)?.retryable !== false));
+      return flatMap(wanted, (again: unknown) => {
+        const asked = (error as Advice)?.retryAfterMs;
+        const least = typeof asked === "number" && asked > 0 ? asked : 0;
+        if (!again || least > maxDelay) return fail(failure);
+        // `|| 0` is for zero times an overflowed factor.
+        const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
+        const ms = Math.max(least, jitter ? Math.ceil(backoff * (1 - fiber.run.clock.random() / 2)) : backoff);
+        return flatMap(
+          notify(() => onRetry?.(error, number, ms)),
+          () => {
+            wait = ms;
+            child.cancel({ ...failure, cancelled: true });
+            return fail(child.abort());
+          },
+        );
+      });
+    };
+
+    const giveUp = (failure: Failure): Node => fail(marked(failure, ["retry", number]));
+    fiber.fork(onCatch(source, decide), (failure, value) => {
+      if (wait === undefined) return fiber.resume(failure ? giveUp(failure) : succeed(value));
+      const next = act(() => attempt(fiber, number + 1));
+      fiber.resume(onExit(wait > 0 ? sleep(wait) : UNIT, (cancelled) => (cancelled ? giveUp(cancelled) : next)));
+    });
+  }
+
+  return act((fiber) => attempt(fiber, 1), source, "retry", retries);
+}

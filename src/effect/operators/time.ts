@@ -1,0 +1,28 @@
+import { cancelledBy, declared, marked, replacing } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import { outcome, UNIT, type Node } from "../../runtime/node.js";
+import { act } from "../../runtime/primitives.js";
+import { TimeoutError } from "../errors.js";
+
+export function sleep(ms: number): Node {
+  const action = (fiber: Fiber): undefined => fiber.wait(fiber.run.clock.timer(() => fiber.resume(UNIT), ms));
+  return act(action, undefined, "sleep", ms);
+}
+
+/** Cancels `source` at the deadline, with the TimeoutError as the reason, and fails with it once `source` has unwound. */
+export function timeout(source: Node, ms: number): Node {
+  const action = (fiber: Fiber): undefined => {
+    let error: Error | undefined;
+    const child = fiber.fork(source, (failure, value) => {
+      if (failure?.cancelled && error) {
+        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), ["timeout", ms]);
+      }
+      fiber.resume(outcome(failure, value));
+    });
+    const expire = (): void => {
+      child.cancel(cancelledBy((error = new TimeoutError(`Timed out after ${ms} ms`))));
+    };
+    fiber.wait(fiber.run.clock.timer(expire, ms));
+  };
+  return act(action, source, "timeout", ms);
+}

@@ -1,0 +1,10 @@
+export { Try, type Settled, type TryContext } from "./effect/try.js";
+export type { ErrorOf, NeedsOf, Step, ValueOf } from "./effect/step.js";
+export type { ConcurrencyOptions } from "./effect/operators/concurrent.js";
+export type { NeedsEnv, NeedsLogs, NeedsState } from "./effect/operators/needs.js";
+export type { RetryOptions } from "./effect/operators/retry.js";
+export type { Clock, RunOptions } from "./effect/operators/run.js";
+export { NoSuchElementException, TimeoutError, ValidationError } from "./effect/errors.js";
+export { TaggedError } from "./effect/tagged-error.js";
+export { serializeError, type SerializedError } from "./effect/serialize.js";
+export * from "./effect/data/index.js";

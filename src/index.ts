@@ -7,4 +7,6 @@ export type { Clock, RunOptions } from "./effect/operators/run.js";
 export { NoSuchElementException, TimeoutError, ValidationError } from "./effect/errors.js";
 export { TaggedError } from "./effect/tagged-error.js";
 export { serializeError, type SerializedError } from "./effect/serialize.js";
+export { stream, type StreamOptions } from "./effect/stream.js";
+export * from "./effect/policies/index.js";
 export * from "./effect/data/index.js";

@@ -1,0 +1,68 @@
+import { UNWANTED } from "../../runtime/failure.js";
+import type { Fiber, OnEnd } from "../../runtime/fiber.js";
+import { outcome, UNIT, type Node } from "../../runtime/node.js";
+import { act, guard } from "../../runtime/primitives.js";
+import { prepare } from "../../runtime/start.js";
+import { cleanUp } from "../operators/cleanup.js";
+
+let depth = 0;
+
+/** Calls `work` now, or in a microtask if such calls are already nested deeply, as in a cached recursion. */
+function shallowly(work: () => void): void {
+  if (depth >= 64) return void Promise.resolve().then(work);
+  depth++;
+  try {
+    work();
+  } finally {
+    depth--;
+  }
+}
+
+/** One run that several fibers wait for. It is cancelled when all have left, and the last to leave waits for its cleanup. */
+export class Flight {
+  readonly #root: Fiber;
+  readonly #onClose: OnEnd;
+  readonly #waiters = new Set<Fiber>();
+  #abandoned = false;
+  #ended = false;
+
+  /** `onClose` is called once, when nobody may join any more: with the outcome, or with a cancellation when all have left. */
+  constructor(node: Node, starter: Fiber, onClose: OnEnd) {
+    this.#onClose = onClose;
+    this.#root = prepare(node, starter.run, (failure, value) => {
+      this.#ended = true;
+      if (!this.#abandoned) onClose(failure, value);
+      for (const waiter of this.#waiters) waiter.resume(this.#abandoned ? UNIT : outcome(failure, value));
+    });
+  }
+
+  /** Starts the run, in the caller's async context. */
+  start(): void {
+    const root = this.#root;
+    root.run.listening = true;
+    shallowly(() => root.run.drain(root));
+  }
+
+  /** For an action: suspends a fiber for the outcome. */
+  join(fiber: Fiber): undefined {
+    let isLast = false;
+    guard(fiber, (failure, value) => (isLast ? cleanUp(fiber, this.#end(), failure) : outcome(failure, value)));
+    this.#waiters.add(fiber);
+    fiber.wait(() => {
+      this.#waiters.delete(fiber);
+      if (this.#ended || this.#waiters.size > 0) return;
+      isLast = this.#abandoned = true;
+      this.#onClose(UNWANTED, undefined);
+      shallowly(() => this.#root.cancel(fiber.cancellation ?? UNWANTED));
+    });
+  }
+
+  /** Waits until the abandoned run has unwound. */
+  #end(): Node {
+    return act((fiber) => {
+      if (this.#ended) return UNIT;
+      this.#waiters.add(fiber);
+      return fiber.wait();
+    });
+  }
+}

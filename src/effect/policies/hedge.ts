@@ -1,0 +1,37 @@
+import { outcome } from "../../runtime/node.js";
+import { checkAtLeast, checkNumber, checkOptions } from "../arguments.js";
+import { policy, type Policy } from "./policy.js";
+
+/** When a `hedge` starts more attempts. */
+export interface HedgeOptions {
+  /** How long after one attempt began the next one starts, in milliseconds. */
+  readonly after: number;
+  /** How many attempts there may be in all. Default 2. */
+  readonly attempts?: number | undefined;
+}
+
+/**
+ * Starts another attempt when a call is slow. The first success wins and cancels the others. It is no retry: once every
+ * attempt that has begun has failed, it fails with the last error. Use it only on calls that are safe to repeat.
+ *
+ * @example
+ * http.get(url).json().pipe(hedge({ after: 200 }));
+ */
+export function hedge(options: HedgeOptions): Policy {
+  const { attempts = 2, ...given } = checkOptions("hedge", options);
+  const after = checkAtLeast("hedge", "after", given.after, 0);
+  checkNumber("hedge", "attempts", attempts, "a whole number of at least 1", (n) => Number.isInteger(n) && n >= 1);
+
+  return policy("hedge", after, (fiber, source) => {
+    let begun = 0;
+    let clearTimer: (() => void) | undefined;
+    const begin = (): void => {
+      fiber.fork(source, (failure, value) => {
+        if (!failure || !fiber.child) fiber.resume(outcome(failure, value));
+      });
+      clearTimer = ++begun < attempts ? fiber.run.clock.timer(begin, after) : undefined;
+    };
+    begin();
+    return fiber.wait(() => clearTimer?.());
+  });
+}

@@ -1,0 +1,101 @@
+import { checkAtLeast, checkDuration, checkFunction } from "../../effect/arguments.js";
+import { checkOptions, isPlainObject, reject } from "../../effect/arguments.js";
+import { retry, type RetryOptions } from "../../effect/operators/retry.js";
+import { fromNode, type Try } from "../../effect/try.js";
+import { toError } from "../../runtime/failure.js";
+import { act, type Callback } from "../../runtime/primitives.js";
+import { isObject, tagOf } from "../../runtime/show.js";
+import { attempt, type Plan, type Reading } from "./attempt.js";
+import { toJson, toText } from "./decode.js";
+import { refuse } from "./errors.js";
+import type { HttpClient, HttpOptions, HttpRequest, Schema } from "./types.js";
+import { fill, locate, search } from "./url.js";
+
+/** Checks options, and lays those that are not `undefined` over a client's. */
+function over(where: string, defaults: HttpOptions, given: HttpOptions | undefined): HttpOptions {
+  const options: Record<string, unknown> = { ...defaults };
+  for (const [name, value] of Object.entries<unknown>(checkOptions(where, given))) {
+    if (value === undefined) continue;
+    if (name === "signal") reject(where, name, "given to the runner, as in get({ signal })", value);
+    if (name === "timeout") checkDuration(where, name, value);
+    if (name === "maxBytes") checkAtLeast(where, name, value, 0);
+    if (name === "fetch") checkFunction(where, name, value);
+    options[name] = name === "params" ? { ...defaults.params, ...(value as object) } : value;
+  }
+  return options;
+}
+
+/** The `retry` option repeats only what is known to be safe, and so not what a user's own function throws. */
+const isRetryable = (error: unknown): boolean => isObject(error) && error.retryable === true;
+
+function request(method: string, target: string | URL, layers: HttpOptions[], options: HttpOptions): HttpRequest {
+  const { baseUrl, params, json, body, retry: retries } = options;
+  let name = method;
+  let prefix = `${method} failed: `;
+  let plan: Plan | undefined;
+  let refusal: string;
+  // A URL is often made of data, so a bad one fails the run, where the chain's handlers see it.
+  try {
+    const [url, base] = locate(target, baseUrl);
+    const { origin, pathname } = url;
+    name += ` ${pathname}`;
+    prefix = `${method} ${origin}${pathname} failed: `;
+    if (json !== undefined && body != null) refuse("give json or body, not both");
+    const path = fill(pathname, params, typeof target === "string");
+    plan = {
+      method,
+      url: origin + path + search(url, base, layers),
+      prefix,
+      layers,
+      options,
+      payload: JSON.stringify(json),
+    };
+  } catch (error) {
+    refusal = prefix + toError(error).message;
+  }
+
+  function read(reading: Reading): Try<never, never> {
+    let node = plan ? attempt(plan, reading) : act(() => refuse(refusal));
+    if (retries !== undefined) {
+      const policy = (isPlainObject(retries) ? retries : { retries }) as RetryOptions<unknown>;
+      node = retry(node, { ...policy, when: policy.when ?? isRetryable });
+    }
+    return fromNode(act(() => node, undefined, name));
+  }
+
+  return Object.assign(read({}), {
+    json(schema?: Schema) {
+      if (schema !== undefined && !(isObject(schema) && "~standard" in schema)) {
+        reject("json", "schema", "a Standard Schema", schema);
+      }
+      return read({ decode: toJson(schema), accept: "application/json" });
+    },
+    text: () => read({ decode: toText }),
+    bytes: () => read({ decode: (bytes) => bytes }),
+    response: (use: Callback) => read({ use: checkFunction("response", "callback", use) }),
+  });
+}
+
+function client(layers: HttpOptions[], defaults: HttpOptions): HttpClient {
+  const methods = ["get", "head", "post", "put", "patch", "delete"].map((verb) => [
+    verb,
+    (url: string | URL, given?: HttpOptions) => {
+      const where = `http.${verb}`;
+      if (typeof url !== "string" && tagOf(url) !== "URL") reject(where, "url", "a string or a URL", url);
+      return request(verb.toUpperCase(), url, [...layers, { ...given }], over(where, defaults, given));
+    },
+  ]);
+  return {
+    ...Object.fromEntries(methods),
+    create: (given) => client([...layers, { ...given }], over("http.create", defaults, given)),
+  } as HttpClient;
+}
+
+/**
+ * The client with no defaults. Its requests are Trys on the platform's `fetch`.
+ *
+ * @example
+ * const api = http.create({ baseUrl: "https://api.example.com/v1", retry: 2 });
+ * const user = await api.get("/users/:id", { params: { id } }).json(User).get();
+ */
+export const http: HttpClient = /* @__PURE__ */ client([], {});

@@ -1,0 +1,56 @@
+import type { SchemaIssue } from "./errors.js";
+import type { Schema } from "./types.js";
+
+/** Fails with a DecodeError. */
+export type Complain = (why: string, issues?: readonly SchemaIssue[], options?: { cause: unknown }) => never;
+
+/** Makes a reader's value from a whole body and its content type. */
+export type Decoder = (bytes: Uint8Array, type: string, complain: Complain) => unknown;
+
+/** Text by the byte-order mark, or else the declared charset, or else UTF-8. Bytes that do not fit are never guessed at. */
+export function toText(bytes: Uint8Array, type: string, complain: (why: string) => string): string {
+  const marks: Partial<Record<string, string>> = { "239,187": "utf-8", "255,254": "utf-16", "254,255": "utf-16be" };
+  const charset = marks[bytes.subarray(0, 2).join()] ?? /charset\s*=\s*["']?([^\s"',;]+)/i.exec(type)?.[1] ?? "utf-8";
+  let decoder;
+  try {
+    decoder = new TextDecoder(charset, { fatal: true });
+    // Streaming avoids Node 20's shortcut for windows-1252, which gets 0x80 to 0x9F wrong.
+    return decoder.decode(bytes, { stream: decoder.encoding !== "utf-8" }) + decoder.decode();
+  } catch {
+    return bytes.length ? complain(`${decoder ? "the body is not valid" : "unknown charset"} ${charset}`) : "";
+  }
+}
+
+/** The body of an error reply, which may be cut short: JSON if it parses, or else the best text there is. */
+export function toErrorBody(bytes: Uint8Array, type: string): unknown {
+  const text = toText(bytes, type, () => new TextDecoder().decode(bytes));
+  try {
+    return /json/i.test(type) || /^\s*[[{]/.test(text) ? JSON.parse(text) : text;
+  } catch {
+    return text;
+  }
+}
+
+/** JSON, whatever the content type says, through the schema if there is one. */
+export const toJson =
+  (schema: Schema | undefined): Decoder =>
+  async (bytes, type, complain) => {
+    const text = toText(bytes, type, complain).trim();
+    let why = /^</.test(text) && /html/i.test(type + text.slice(0, 99)) ? "expected JSON but got HTML" : "invalid JSON";
+    let result;
+    try {
+      const value: unknown = text ? JSON.parse(text) : undefined;
+      if (!schema) return value;
+      why = "the schema threw";
+      result = await schema["~standard"].validate(value);
+    } catch (cause) {
+      return complain(`${why} (${String(cause)})`, [], { cause });
+    }
+    if (!result.issues) return result.value;
+    const issues = [...result.issues];
+    const described = issues.slice(0, 3).map(({ path = [], message }) => {
+      const keys = Array.from(path, (part) => String(typeof part === "object" ? part.key : part));
+      return `${["body", ...keys].join(".")}: ${message}`;
+    });
+    return complain(described.join("; "), issues);
+  };

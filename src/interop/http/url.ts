@@ -1,0 +1,73 @@
+import { isPlainObject } from "../../effect/arguments.js";
+import { tagOf } from "../../runtime/show.js";
+import { refuse } from "./errors.js";
+import type { Fields, HttpOptions } from "./types.js";
+
+// No message here quotes a value, and no error of the platform's is kept as a cause: either may hold a secret.
+
+function parse(name: string, text: string | URL, base?: URL): URL {
+  const url = URL.canParse(text as string, base?.href) ? new URL(text, base) : undefined;
+  if (!url || !/^https?:/.test(url.protocol)) refuse(`the ${name} is not a valid, absolute http(s) URL`);
+  if (url.username || url.password) refuse(`the ${name} has credentials: use an Authorization header`);
+  return url;
+}
+
+/** A value as text. A plain object has none that a server could use. */
+const textOf = (value: unknown): string =>
+  tagOf(value) === "Date"
+    ? (value as Date).toISOString()
+    : isPlainObject(value)
+      ? refuse("a value is an object")
+      : String(value);
+
+/** Lays fields over a query or headers, replacing those of the same name. */
+export function merge(target: Headers | URLSearchParams, fields: Fields<unknown> | undefined, complaint: string): void {
+  if (!fields) return;
+  let name = "";
+  try {
+    const entries = Symbol.iterator in fields ? [...fields] : Object.entries(fields);
+    for ([name] of entries) target.delete(name);
+    for (const entry of entries) {
+      [name] = entry;
+      for (const value of [entry[1]].flat()) if (value != null) target.append(name, textOf(value));
+    }
+  } catch {
+    // The name is cut where it stops being one, in case it is a whole "Authorization: …" line.
+    refuse(complaint + name.replace(/[^\w-].*/s, ""));
+  }
+}
+
+/** The URL of a request, with its path still a template. */
+export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): [url: URL, base?: URL] {
+  if (baseUrl === undefined) return [parse("URL", target)];
+  const base = parse("baseUrl", baseUrl);
+  const text = String(target);
+  const joined = /^([a-z][\w+.-]*:)?\/\//i.test(text)
+    ? text
+    : base.origin +
+      (/^[^?#]/.test(text) ? base.pathname.replace(/\/*$/, "/") : base.pathname) +
+      text.replace(/^\//, "");
+  const url = parse("URL", joined, base);
+  if (url.origin !== base.origin) refuse(`${url.origin} is not the origin of the baseUrl`);
+  return [url, base];
+}
+
+/** Fills in the params. A colon is literal inside a segment unless a param has that name, and with no `strict`, anywhere. */
+export const fill = (path: string, params: HttpOptions["params"], strict: boolean): string =>
+  path.replace(/:([a-z_]\w*)/gi, (whole, name: string, at: number) => {
+    const given = params && Object.hasOwn(params, name);
+    if (!given && !(strict && path[at - 1] === "/")) return whole;
+    const text = given ? textOf(params[name] ?? "") : "";
+    return /^\.?\.?$/.test(text) ? refuse(`param ${name} is missing, empty, "." or ".."`) : encodeURIComponent(text);
+  });
+
+/** The URL's own query as it was written, then those of the base, the clients and the request. */
+export function search(url: URL, base: URL | undefined, layers: readonly HttpOptions[]): string {
+  const query = new URLSearchParams(base?.search);
+  layers.forEach((layer, index) => {
+    // A default yields to the URL, so that a link from the server does not get its keys twice.
+    if (url.search && index === layers.length - 1) for (const [name] of url.searchParams) query.delete(name);
+    merge(query, layer.query, "invalid query ");
+  });
+  return url.search + (query.size ? (url.search ? "&" : "?") + query.toString() : "");
+}

@@ -1,0 +1,104 @@
+import { checkNumber } from "../../effect/arguments.js";
+import type { RunClock } from "../../runtime/clock.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import type { Run } from "../../runtime/run.js";
+import type { Budget } from "../../runtime/scheduler.js";
+import { Agenda } from "./agenda.js";
+import { nextTurn } from "./real.js";
+
+/** The steps in one allowance, and the allowances in one turn of the event loop. Counts, unlike times, repeat exactly. */
+const STRIDE = 256;
+const STRIDES_PER_TURN = 64;
+
+/** Virtual time and seeded chance. A subclass decides when to `move`. */
+export abstract class Timeline implements RunClock {
+  protected readonly agenda = new Agenda();
+  /** How many calls of `advance` have not reached their time. */
+  protected advancing = 0;
+  /** Whether a fiber has run since `rest` last looked. */
+  protected stirred = false;
+  /** About how many steps its runs have taken. */
+  protected steps = 0;
+  #now = 0;
+  #goal = 0;
+  #chance: number;
+  #paused: Promise<void> | undefined;
+
+  constructor(seed: number) {
+    this.#chance = seed;
+  }
+
+  now(): number {
+    return this.#now;
+  }
+
+  get pending(): number {
+    return this.agenda.size - this.advancing;
+  }
+
+  timer(fire: () => void, ms: number): () => void {
+    return ms < Infinity ? this.schedule(this.#now + Math.max(0, ms), 0, fire) : () => undefined;
+  }
+
+  advance(ms: number): Promise<void> {
+    checkNumber("advance", "ms", ms, "a finite number of at least 0", (n) => n >= 0 && n < Infinity);
+    this.#goal = Math.max(this.#goal, this.#now) + ms;
+    this.advancing++;
+    return new Promise((resolve) => {
+      this.schedule(this.#goal, Infinity, () => {
+        this.advancing--;
+        resolve();
+      });
+    });
+  }
+
+  /** A counter, stepped by the golden ratio and then mixed, so that neighbouring seeds give unrelated numbers. */
+  random(): number {
+    let bits = (this.#chance = (this.#chance + 0x9e3779b9) | 0);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  }
+
+  pause(budget: Budget): Promise<void> | undefined {
+    if (this.#paused) return this.#paused;
+    if ((this.steps += STRIDE) % (STRIDE * STRIDES_PER_TURN) === 0) {
+      return (this.#paused = nextTurn().then(() => (this.#paused = undefined)));
+    }
+    budget.steps = STRIDE;
+    return undefined;
+  }
+
+  attach(run: Run<Fiber>): void {
+    const { enter } = run;
+    run.enter = (fiber) => {
+      this.stirred = true;
+      enter(fiber);
+    };
+  }
+
+  protected schedule(time: number, rank: number, fire: () => void): () => void {
+    return this.agenda.add(time, rank, fire);
+  }
+
+  /** Resolves when nothing can run: no fiber is paused, and none has run for a whole turn of the event loop. */
+  protected async rest(): Promise<void> {
+    do {
+      this.stirred = false;
+      await nextTurn();
+    } while (this.#isBusy());
+  }
+
+  #isBusy(): boolean {
+    return this.stirred || this.#paused !== undefined;
+  }
+
+  /** Jumps to the next appointment and keeps it, if there is one. */
+  protected move(): boolean {
+    const next = this.agenda.take();
+    if (!next) return false;
+    this.#now = next.time;
+    next.fire();
+    return true;
+  }
+}

@@ -10,3 +10,4 @@ export { serializeError, type SerializedError } from "./effect/serialize.js";
 export { stream, type StreamOptions } from "./effect/stream.js";
 export * from "./effect/policies/index.js";
 export * from "./effect/data/index.js";
+export * from "./effect/inspect/index.js";

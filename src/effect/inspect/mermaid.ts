@@ -1,0 +1,48 @@
+import { checkStep } from "../arguments.js";
+import type { AnyStep } from "../step.js";
+import { lineOf, outline, ROOM, type Entry } from "./outline.js";
+
+/** Mermaid draws no longer text than this, by default. */
+const MAX_TEXT = 50_000;
+
+/**
+ * What Mermaid could read as syntax, HTML or Markdown: all but letters, digits and a little punctuation; `_`, `.` and
+ * `-` outside a word; and the first letter of the words that it looks for even between quotes.
+ */
+const UNSAFE =
+  /[^\p{L}\p{N} ()/:,…→_.-]|(?<![\p{L}\p{N}])[_.-]|[_.-](?![\p{L}\p{N}])|^ | $|s(?=tyle)|c(?=lassDef)|d(?=irection)|f(?=a\w?:)/gu;
+
+const quote = (text: string): string => `"${text.replace(UNSAFE, (char) => `#${char.codePointAt(0) as number};`)}"`;
+
+function flowchart(root: readonly Entry[]): string {
+  const lines = ["flowchart TD"];
+  let count = 0;
+
+  /** Draws a chain that the arrows in `open` lead to, and gives the arrows that leave it. */
+  function draw(entries: readonly Entry[], open: string[]): string[] {
+    for (const entry of entries) {
+      const id = `n${++count}`;
+      const { branches = [] } = entry;
+      const text = quote(lineOf(entry));
+      lines.push(
+        `  ${id}${branches.length > 0 ? `{{${text}}}` : `[${text}]`}`,
+        ...open.map((from) => `  ${from} ${id}`),
+      );
+      open = branches.flatMap(({ key, entries }) => draw(entries, [`${id} -->${key ? `|${quote(key)}|` : ""}`]));
+      if (open.length === 0) open = [`${id} ${entry.unknown ? "-.->" : "-->"}`];
+    }
+    return open;
+  }
+
+  draw(root, []);
+  return lines.join("\n");
+}
+
+/** A chain as the source of a Mermaid flowchart, without running it. It shows what `toText` does, and labels stay text. */
+export function toMermaid(step: AnyStep): string {
+  const node = checkStep("toMermaid", "step", step);
+  for (let room = ROOM; ; room /= 2) {
+    const text = flowchart(outline(node, room));
+    if (text.length <= MAX_TEXT) return text;
+  }
+}

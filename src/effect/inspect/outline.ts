@@ -1,0 +1,81 @@
+import type { Node } from "../../runtime/node.js";
+import { clip, isObject } from "../../runtime/show.js";
+import { isPlainObject } from "../arguments.js";
+import { labelOf } from "../label.js";
+import type { Branches } from "../operators/concurrent.js";
+import { counted, oneLine } from "./line.js";
+
+/** One step of a chain, as it is printed. */
+export interface Entry {
+  readonly label: string;
+  /** Whether it goes on with steps that exist only once it runs. */
+  readonly unknown?: boolean;
+  readonly branches?: readonly Branch[] | undefined;
+}
+
+/** A chain in the order that it runs, with its key if it came in a record. */
+export interface Branch {
+  readonly key?: string | undefined;
+  readonly entries: readonly Entry[];
+}
+
+/** About how many steps are printed in all. It keeps a flowchart under Mermaid's limit of 500 edges. */
+export const ROOM = 200;
+const MAX_BRANCHES = 20;
+const MAX_NESTING = 12;
+
+const makesSteps = (name = ""): boolean => /^(flatMap|flatMapIf|recoverWith|gen|forEach|using)$/.test(name);
+
+const branchesOf = ({ detail }: Node): Branches | undefined =>
+  isObject(detail) && Array.isArray(detail.nodes) ? (detail as unknown as Branches) : undefined;
+
+/** Like `labelOf`, with the names in a table of handlers. */
+function fullLabelOf(node: Node): string {
+  const { name, detail } = node;
+  const isTable = name?.startsWith("recover") && isPlainObject(detail);
+  return oneLine(isTable ? `${name}(${clip(Object.keys(detail).join(", "), 80)})` : labelOf(node));
+}
+
+/** The nodes that the user wrote, first to last. A chain that has none is shown by its last node. */
+function chainOf(last: Node): Node[] {
+  const nodes: Node[] = [];
+  for (let node: Node | undefined = last; node; node = node.source) if (node.name) nodes.push(node);
+  return nodes.length > 0 ? nodes.reverse() : [last];
+}
+
+/**
+ * What to print of a graph, in about `room` steps. A chain takes its room before its branches do, so the outer shape
+ * is the last thing to be cut. Only branches recurse, and no deeper than `MAX_NESTING`.
+ */
+export function outline(root: Node, room: number): readonly Entry[] {
+  function entriesOf(last: Node, nesting: number): Entry[] {
+    const nodes = chainOf(last);
+    const end = Math.max(1, Math.floor(room / 6));
+    const cut = nodes.length > 2 * end + 1 ? nodes.length - 2 * end : 0;
+    const shown = cut ? [...nodes.slice(0, end), ...nodes.slice(-end)] : nodes;
+    // A step with branches pays at once for the line that may have to stand for them.
+    room -= shown.length + shown.filter(branchesOf).length + Math.sign(cut);
+    const entries = shown.map((node) => entryOf(node, nesting));
+    if (cut) entries.splice(end, 0, { label: `… ${cut} more steps` });
+    return entries;
+  }
+
+  function entryOf(node: Node, nesting: number): Entry {
+    const { nodes = [], keys } = branchesOf(node) ?? {};
+    const branches: Branch[] = [];
+    for (const [index, branch] of nodes.entries()) {
+      if (room <= 0 || index === MAX_BRANCHES || nesting === MAX_NESTING) {
+        branches.push({ entries: [{ label: `… ${counted(nodes.length - index, "more branch", "more branches")}` }] });
+        break;
+      }
+      const key = keys?.[index];
+      branches.push({ key: key && oneLine(clip(key, 80)), entries: entriesOf(branch, nesting + 1) });
+    }
+    return { label: fullLabelOf(node), unknown: makesSteps(node.name), branches };
+  }
+
+  return entriesOf(root, 0);
+}
+
+/** An entry's own line. */
+export const lineOf = ({ label, unknown }: Entry): string => (unknown ? `${label} → unknown` : label);

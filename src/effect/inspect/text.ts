@@ -1,0 +1,17 @@
+import { checkStep } from "../arguments.js";
+import type { AnyStep } from "../step.js";
+import { lineOf, outline, ROOM, type Branch, type Entry } from "./outline.js";
+
+const linesOf = (entries: readonly Entry[]): string[] =>
+  entries.flatMap((entry) => [lineOf(entry), ...(entry.branches ?? []).flatMap(branchLines)]);
+
+function branchLines({ key, entries }: Branch, index: number, all: readonly Branch[]): string[] {
+  const [first, rest] = index === all.length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
+  return linesOf(entries).map((line, number) => (number > 0 ? rest : key ? `${first}${key}: ` : first) + line);
+}
+
+/**
+ * A chain as a text tree, one step a line in the order written, without running it. What a `flatMap` or a generator
+ * goes on with is shown as unknown, and a huge graph is abbreviated.
+ */
+export const toText = (step: AnyStep): string => linesOf(outline(checkStep("toText", "step", step), ROOM)).join("\n");

@@ -1,6 +1,6 @@
 import type { Env, Fiber } from "../../runtime/fiber.js";
 import { outcome, succeed, type Node } from "../../runtime/node.js";
-import { act, guard, map } from "../../runtime/primitives.js";
+import { act, flatMap, guard, map } from "../../runtime/primitives.js";
 import { isPlainObject } from "../arguments.js";
 
 /** In `R`: the chain has State steps, and needs `.withState(initial)`. */
@@ -110,15 +110,17 @@ export const readerStep = (read: (env: never) => unknown): Node =>
     "reader",
   );
 
-/** The node of a Logger step. */
-export const loggerStep = (read: () => { logs: readonly unknown[]; value: unknown }): Node =>
-  act(
-    (fiber) => {
-      const log = fiber.env?.logs ?? unmet("Logger", ".withLogs()");
-      const { logs, value } = read();
-      for (const entry of logs) log.push(entry);
-      return succeed(value);
-    },
-    undefined,
-    "logger",
-  );
+interface Entries {
+  readonly current: { readonly logs: readonly unknown[]; readonly value: unknown };
+}
+
+const append = (entries: Entries): Node =>
+  act((fiber) => {
+    const log = fiber.env?.logs ?? unmet("Logger", ".withLogs()");
+    const { logs, value } = entries.current;
+    for (const entry of logs) log.push(entry);
+    return succeed(value);
+  });
+
+/** The node of a Logger step. It holds data and no closure, since Jest compares two Loggers by their nodes. */
+export const loggerStep = (entries: Entries): Node => flatMap(succeed(entries), append, "logger");

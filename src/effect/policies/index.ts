@@ -6,3 +6,4 @@ export { OverloadedError } from "./gate.js";
 export { hedge, type HedgeOptions } from "./hedge.js";
 export type { Policy } from "./policy.js";
 export { rateLimit, type RateLimitOptions } from "./rate-limit.js";
+export { LimiterUnavailableError, sharedRateLimit, type SharedRateLimitOptions } from "./shared-rate-limit.js";

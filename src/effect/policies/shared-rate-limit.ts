@@ -1,0 +1,170 @@
+import type { RunClock } from "../../runtime/clock.js";
+import { declared } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import { fail, UNIT, type Node } from "../../runtime/node.js";
+import { act, onward } from "../../runtime/primitives.js";
+import { isObject } from "../../runtime/show.js";
+import { checkAtLeast, checkCount, checkOptions, isPlainObject, reject } from "../arguments.js";
+import { libraryError } from "../errors.js";
+import { DEFAULT_QUEUE, overloaded, OverloadedError } from "./gate.js";
+import { Line } from "./line.js";
+import { policy, type Policy } from "./policy.js";
+
+/** The store behind a `sharedRateLimit` failed or did not answer, so the call was not made. Its error is the `cause`. */
+export class LimiterUnavailableError extends /* @__PURE__ */ libraryError("LimiterUnavailableError") {
+  /** The call never began, so it is safe to try again. */
+  readonly retryable = true;
+}
+
+/** The limiter and the limits of a `sharedRateLimit`. */
+export interface SharedRateLimitOptions {
+  /** A limiter from rate-limiter-flexible, such as a `RateLimiterRedis`. Its `points` and `duration` are the limit. */
+  readonly limiter: { consume(key: string | number): PromiseLike<unknown> };
+  /** Names the limit. Processes that use one store and one key share it. */
+  readonly key: string | number;
+  /** How many calls may wait for a later window in this process. Default 1,000,000. */
+  readonly queue?: number | undefined;
+  /** How long the limiter may take to answer, in milliseconds. Default 2,000. */
+  readonly timeout?: number | undefined;
+}
+
+/** Requests for one point each, sent together. A point goes to whoever is first in line when it comes. */
+interface Round {
+  readonly deadline: number;
+  unanswered: number;
+}
+
+const WHERE = "sharedRateLimit";
+
+/** The most requests in a round, so that a healthy store answers them all well within the timeout. */
+const MAX_ROUND = 500;
+
+/** A field of a limiter's answer, or of each of a union's answers. It is empty for anything else, such as an error. */
+function read(answer: unknown, field: "msBeforeNext" | "remainingPoints"): number[] {
+  const parts = isPlainObject(answer) && !(field in answer) ? Object.values(answer) : [answer];
+  const values = parts.map((part) => isObject(part) && part[field]);
+  return values.every(Number.isFinite) ? (values as number[]) : [];
+}
+
+/**
+ * The calls of this process that wait for points, first in, first out.
+ *
+ * A refused request still counts in the store, and a client that is offline saves requests up to send later. So there
+ * is one round at a time, no larger than the room last heard of, and none while the window is known to be full.
+ */
+class Waiters {
+  readonly #line = new Line<Fiber>();
+  #size = 0;
+  #room = 1;
+  #fullUntil = -Infinity;
+  #round: Round | undefined;
+  /** Set exactly while someone waits: for the round's deadline, or else for the next window. */
+  #clearTimer: (() => void) | undefined;
+
+  constructor(
+    readonly consume: () => PromiseLike<unknown>,
+    readonly queue: number,
+    readonly timeout: number,
+  ) {}
+
+  /** For an action: suspends a fiber until it has a point. */
+  join(fiber: Fiber): Node | undefined {
+    if (this.#size >= this.queue && fiber.run.clock.now() < this.#fullUntil) return overloaded(WHERE, this.queue);
+    const place = this.#line.join(fiber);
+    fiber.wait(() => {
+      this.#line.leave(place);
+      if (--this.#size === 0) this.#disarm();
+    });
+    if (++this.#size === 1) this.#advance();
+    return undefined;
+  }
+
+  #disarm(): void {
+    this.#clearTimer?.();
+    this.#clearTimer = undefined;
+  }
+
+  /** Waits for the next window, or else for a round. */
+  #advance(): void {
+    const clock = this.#line.first?.item.run.clock;
+    if (!clock) return;
+    this.#disarm();
+    const now = clock.now();
+    if (now < this.#fullUntil) {
+      this.#clearTimer = clock.timer(() => this.#advance(), Math.ceil(this.#fullUntil - now));
+      return;
+    }
+    // A round outlives callers that were cancelled, and serves those who come next.
+    const current = this.#round && now < this.#round.deadline ? this.#round : undefined;
+    const round = current ?? { deadline: now + this.timeout, unanswered: Math.min(this.#size, this.#room) };
+    this.#round = round;
+    this.#clearTimer = clock.timer(() => this.#giveUp(`did not answer in ${this.timeout} ms`), round.deadline - now);
+    if (!current) this.#send(round, clock);
+  }
+
+  #send(round: Round, clock: RunClock): void {
+    const heed = (handle: (answer: unknown) => void) => (answer: unknown) => {
+      if (this.#round !== round) return;
+      handle(answer);
+      if (--round.unanswered > 0) return;
+      this.#round = undefined;
+      this.#advance();
+    };
+    const granted = heed((answer) => {
+      const remaining = read(answer, "remainingPoints");
+      this.#room = remaining.length > 0 ? Math.max(1, Math.min(MAX_ROUND, ...remaining)) : 1;
+      this.#line.first?.item.resume(UNIT);
+    });
+    const refused = heed((answer) => this.#refused(answer, clock));
+    for (let count = round.unanswered; count > 0; count--) {
+      new Promise((resolve) => resolve(this.consume())).then(granted, refused);
+    }
+  }
+
+  /** The limiter rejects both when it has no room and when its store fails. */
+  #refused(answer: unknown, clock: RunClock): void {
+    const waits = read(answer, "msBeforeNext");
+    if (waits.length === 0) return this.#giveUp("failed", { cause: answer });
+    this.#room = 1;
+    if (waits.includes(-1)) {
+      return this.#dismiss(0, fail(declared(new OverloadedError(`${WHERE}: the limit is used up and never resets`))));
+    }
+    this.#fullUntil = clock.now() + Math.max(1, ...waits);
+    if (this.#size > this.queue) this.#dismiss(this.queue, overloaded(WHERE, this.queue));
+  }
+
+  /** Fails all who wait, since asking for each in turn would add their timeouts up. */
+  #giveUp(what: string, options?: { cause: unknown }): void {
+    this.#round = undefined;
+    this.#room = 1;
+    this.#dismiss(0, fail(declared(new LimiterUnavailableError(`${WHERE}: the limiter ${what}`, options))));
+  }
+
+  /** Ends the wait of all but the first `kept`. */
+  #dismiss(kept: number, failure: Node): void {
+    for (let place = this.#line.first; place; place = place.behind) if (kept-- <= 0) place.item.resume(failure);
+  }
+}
+
+/**
+ * Keeps the calls of many processes under one limit, in the fixed windows of a rate-limiter-flexible limiter. Calls
+ * wait their turn, and one that finds the queue full fails with `OverloadedError`. If the limiter's store fails or
+ * does not answer, every waiting call fails with `LimiterUnavailableError`.
+ *
+ * @example
+ * const limiter = new RateLimiterRedis({ storeClient: redis, points: 100, duration: 1 });
+ * const github = sharedRateLimit({ limiter, key: "github" });
+ * http.get(url).json().pipe(github);
+ */
+export function sharedRateLimit(options: SharedRateLimitOptions): Policy<OverloadedError | LimiterUnavailableError> {
+  const { limiter, key, queue = DEFAULT_QUEUE, timeout = 2_000 } = checkOptions(WHERE, options);
+  if (typeof limiter?.consume !== "function") reject(WHERE, "limiter", "a limiter with a consume method", limiter);
+  if (typeof key !== "string" && typeof key !== "number") reject(WHERE, "key", "a string or a number", key);
+  const waiters = new Waiters(
+    () => limiter.consume(key),
+    checkCount(WHERE, "queue", queue, 0),
+    checkAtLeast(WHERE, "timeout", timeout, 1),
+  );
+  const awaitPoint = act((fiber) => waiters.join(fiber));
+  return policy(WHERE, undefined, (_fiber, source) => onward(awaitPoint, source));
+}

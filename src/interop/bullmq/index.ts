@@ -1,0 +1,1 @@
+export { toProcessor } from "./processor.js";

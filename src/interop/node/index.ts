@@ -1,0 +1,1 @@
+export { requestSignal } from "./request-signal.js";

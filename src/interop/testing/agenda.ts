@@ -20,6 +20,10 @@ export class Agenda {
     return this.#heap.length;
   }
 
+  get nextTime(): number | undefined {
+    return this.#heap[0]?.time;
+  }
+
   /** Adds an appointment, and gives the function that cancels it. */
   add(time: number, rank: number, fire: () => void): () => void {
     const appointment = { time, rank, fire, serial: this.#serial++, index: this.size };

@@ -122,7 +122,9 @@ describe("virtualClock", () => {
       const clock = (await import("./src/interop/testing/index.ts")).virtualClock();
       await Try.sleep(${HOUR}).get({ clock });
       console.log(String(clock.now()));`;
-    const { stdout, stderr } = await exec(process.execPath, ["--import=tsx", "--input-type=module", "-e", source]);
+    const { stdout, stderr } = await exec(process.execPath, ["--import=tsx", "--input-type=module", "-e", source], {
+      env: { ...process.env, NODE_V8_COVERAGE: "" },
+    });
     expect(stdout.trim(), stderr).to.equal(String(HOUR));
   });
 

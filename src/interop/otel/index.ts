@@ -1,0 +1,1 @@
+export { span, type SpanOptions } from "./span.js";

@@ -24,7 +24,7 @@ export const ROOM = 200;
 const MAX_BRANCHES = 20;
 const MAX_NESTING = 12;
 
-const makesSteps = (name = ""): boolean => /^(flatMap|flatMapIf|recoverWith|gen|forEach|using)$/.test(name);
+const makesSteps = (name = ""): boolean => /^(flatMap|flatMapIf|recoverWith|gen|forEach|using|cache)$/.test(name);
 
 const branchesOf = ({ detail }: Node): Branches | undefined =>
   isObject(detail) && Array.isArray(detail.nodes) ? (detail as unknown as Branches) : undefined;

@@ -7,7 +7,7 @@ import type { FastifyReply } from "fastify";
 import type { RateLimiterRedis, RateLimiterUnion } from "rate-limiter-flexible";
 import { sharedRateLimit, Try, type LimiterUnavailableError, type NeedsEnv, type OverloadedError } from "tryline";
 import { toProcessor } from "tryline/bullmq";
-import { requestSignal } from "tryline/node";
+import { requestSignal, runMain } from "tryline/node";
 
 declare const work: Try<number, "no">;
 declare const needy: Try<number, never, NeedsEnv<{ port: number }>>;
@@ -34,6 +34,13 @@ requestSignal(reply.raw);
 requestSignal(request);
 // @ts-expect-error It takes reply.raw.
 requestSignal(reply);
+
+expectTypeOf(runMain(work, { grace: 1_000 })).toBeVoid();
+runMain(needy.provide({ port: 80 }));
+// @ts-expect-error A need is not met.
+runMain(needy);
+// @ts-expect-error A promise has already started, and cannot be cancelled.
+runMain(work.get());
 
 // tryline/bullmq
 

@@ -1,0 +1,100 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { expect } from "chai";
+import { Try } from "tryline";
+import { runMain } from "tryline/node";
+import { ROOT } from "../../support/helpers.js";
+
+const PRELUDE = `
+  import { Try } from "tryline";
+  import { runMain } from "tryline/node";
+  const say = (text) => Try.of(() => console.log(text));
+  const forever = say("up").flatMap(() => Try.sleep(Infinity));
+  const stuck = forever.andFinally(() => say("cleaning").flatMap(() => Try.sleep(Infinity)));
+`;
+
+/** Runs a program in a process of its own. `signals` names the signal to send when it prints each word. */
+async function program(source, signals = {}) {
+  const args = ["--import=tsx", "--input-type=module", "-e", PRELUDE + source];
+  const child = spawn(process.execPath, args, { cwd: ROOT, timeout: 30_000, killSignal: "SIGKILL" });
+  let stdout = "";
+  child.stdout.on("data", (chunk) => {
+    stdout += chunk;
+    for (const [word, signal] of Object.entries(signals)) if (chunk.includes(word)) child.kill(signal);
+  });
+  const [stderr, [code, signal]] = await Promise.all([text(child.stderr), once(child, "close")]);
+  return { code: code ?? signal, stdout, stderr };
+}
+
+describe("runMain", () => {
+  it("keeps the process alive for a run that nothing else holds up, and ends with 0", async () => {
+    const result = await program(`
+      runMain(Try.of(() => new Promise((resolve) => setTimeout(resolve, 200).unref())).andThen(() => say("done")));
+    `);
+    expect(result).to.deep.equal({ code: 0, stdout: "done\n", stderr: "" });
+  });
+
+  it("leaves the process to itself after a success, with its exit code and no signal listener", async () => {
+    const result = await program(`
+      runMain(Try.of(() => (process.exitCode = 3)));
+      setTimeout(() => console.log(process.listenerCount("SIGINT"), process.listenerCount("SIGTERM")), 20);
+    `);
+    expect(result).to.deep.equal({ code: 3, stdout: "0 0\n", stderr: "" });
+  });
+
+  it("explains a failure after the cleanup, and exits with 1 though a timer is left", async () => {
+    const { code, stdout, stderr } = await program(`
+      setInterval(() => {}, 1_000);
+      runMain(Try.failure(new RangeError("no port")).named("listen").andFinally(() => say("cleaned")));
+    `);
+    expect([code, stdout]).to.deep.equal([1, "cleaned\n"]);
+    expect(stderr).to.match(/^Failed with RangeError: no port\n.*listen/s);
+  });
+
+  it("loses no output when it exits", async () => {
+    const { code, stdout } = await program(`runMain(say("x".repeat(3_000_000)).flatMap(() => Try.failure("no")));`);
+    expect([code, stdout.length]).to.deep.equal([1, 3_000_001]);
+  });
+
+  for (const [signal, code] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
+    it(`cancels the run on ${signal}, waits for its cleanup, and exits with ${code}`, async () => {
+      const source = `
+        const watch = Try.of(({ signal }) => signal.addEventListener("abort", () => console.log(signal.reason.message)));
+        runMain(watch.flatMap(() => forever).andFinally(() => Try.sleep(50).andThen(() => say("cleaned"))));
+      `;
+      const stdout = `up\nReceived ${signal}\ncleaned\n`;
+      expect(await program(source, { up: signal })).to.deep.equal({ code, stdout, stderr: "" });
+    });
+  }
+
+  it("stops a run that never waits, and prints the error of a cleanup that fails", async () => {
+    const source = `
+      const spin = () => Try.success().flatMap(spin);
+      runMain(say("up").flatMap(spin).andFinally(() => Try.failure(new Error("could not close"))));
+    `;
+    const { code, stderr } = await program(source, { up: "SIGTERM" });
+    expect(code).to.equal(143);
+    expect(stderr).to.include("Error: could not close");
+  });
+
+  it("exits at once on a second signal", async () => {
+    const result = await program(`runMain(stuck, { grace: Infinity });`, { up: "SIGTERM", cleaning: "SIGINT" });
+    const stderr = "Exiting before cleanup has finished: received a second signal, SIGINT\n";
+    expect(result).to.deep.equal({ code: 130, stdout: "up\ncleaning\n", stderr });
+  });
+
+  it("exits at the end of the grace period", async () => {
+    const result = await program(`runMain(stuck, { grace: 50 });`, { up: "SIGTERM" });
+    const stderr = "Exiting before cleanup has finished: the grace period of 50 ms is over\n";
+    expect(result).to.deep.equal({ code: 143, stdout: "up\ncleaning\n", stderr });
+  });
+
+  it("refuses bad arguments before it touches the process", () => {
+    const listeners = process.listenerCount("SIGTERM");
+    expect(() => runMain(Promise.resolve())).to.throw(TypeError, "runMain: main must be a step such as a Try");
+    expect(() => runMain(Try.success(), 5)).to.throw(TypeError, "runMain: options must be an object");
+    expect(() => runMain(Try.success(), { grace: NaN })).to.throw(RangeError, "runMain: grace must be a number");
+    expect(process.listenerCount("SIGTERM")).to.equal(listeners);
+  });
+});

@@ -20,7 +20,7 @@ interface Loaded {
 
 /** Describes the whole job. Nothing is sent until the Try is run. */
 export const load = (
-  url: string,
+  url: URL,
   timeout: number,
   onRetry: (error: Error, attempt: number) => void,
 ): Try<{ state: number; value: Loaded }, never> =>

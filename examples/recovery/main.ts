@@ -3,7 +3,7 @@ import { load } from "./load.js";
 import { startUpstream } from "./upstream.js";
 
 /** Runs the chain and prints what happened. Gives whether the URL itself gave the document. */
-async function report(url: string, timeout: number): Promise<boolean> {
+async function report(url: URL, timeout: number): Promise<boolean> {
   const { state: attempts, value } = await load(url, timeout, (error, attempt) => {
     console.log(`  attempt ${attempt}: ${error.message}`);
   }).get();
@@ -23,12 +23,12 @@ if (url === undefined) {
     ["So does a reply that fails validation:", "/empty"],
   ] as const) {
     console.log(title);
-    await report(`${upstream.origin}${path}`, 500);
+    await report(new URL(path, upstream.origin), 500);
   }
   upstream.close();
 } else if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
   console.error("That is not an http(s) URL. Try: npm start -- https://example.com/data.json");
   process.exitCode = 2;
-} else if (!(await report(url, 10_000))) {
+} else if (!(await report(new URL(url), 10_000))) {
   process.exitCode = 1;
 }

@@ -4,132 +4,131 @@ import { cancelledBy, declared, replacing, toError } from "../../runtime/failure
 import { outcome, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onExit, type Callback, type ExitHandler } from "../../runtime/primitives.js";
 import { isObject, tagOf } from "../../runtime/show.js";
-import { toErrorBody, type Complain, type Decoder } from "./decode.js";
-import { DecodeError, HttpError, networkError, refuse } from "./errors.js";
+import { concat, toErrorBody, withBody, type Complain, type Decoder } from "./body.js";
+import { advise, DecodeError, httpError, networkError, refuse } from "./errors.js";
 import type { Fields, HttpOptions } from "./types.js";
 import { merge } from "./url.js";
 
 /** A request, worked out once for all its attempts. */
-export interface Plan {
-  readonly method: string;
-  readonly url: string;
+export type Plan = readonly [
+  method: string,
+  url: string,
   /** How its errors' messages start. */
-  readonly prefix: string;
-  /** The options of each client and then of the request, and all of them merged. */
-  readonly layers: readonly HttpOptions[];
-  readonly options: HttpOptions;
+  prefix: string,
+  /** The options of each client and then of the request. */
+  layers: readonly HttpOptions[],
+  /** The same options merged, less those that the plan has used up. */
+  options: HttpOptions,
   /** The `json` option as text. */
-  readonly payload: string | undefined;
-}
+  json: string | undefined,
+];
 
-/** What becomes of a 2xx reply: it is decoded, or handed live to a step, or with neither, dropped. */
-export interface Reading {
-  readonly decode?: Decoder;
-  readonly use?: Callback;
-  readonly accept?: string;
-}
+/** What becomes of a 2xx reply: it is handed live to a step, or decoded, or with neither, dropped. */
+export type Reading = readonly [decode?: Decoder | undefined, accept?: string | undefined, use?: Callback];
 
 /** The streams that have been sent. fetch would send a spent iterable again, as an empty body. */
 const spent = /* @__PURE__ */ new WeakSet();
 
+/** How much of an error reply is kept. */
+const ERROR_BYTES = 65_536;
+
+/** Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends. */
+const STREAMING = { duplex: "half", redirect: "error", window: null };
+
 /** Sends a request once, in a child fiber that the deadline cancels. Its exit handler is what frees the connection. */
-export const attempt = (
-  { method, url, prefix, layers, options, payload }: Plan,
-  { decode, use, accept }: Reading,
-): Node =>
+export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[decode, accept, use]: Reading): Node =>
   act((fiber) => {
-    const { timeout = 30_000, maxBytes = use ? Infinity : 2 ** 27, fetch: send = fetch } = options;
+    const { timeout = 30_000, maxBytes = use ? Infinity : 2 ** 27, fetch: send = fetch, ...rest } = options;
     const controller = new AbortController();
     const { signal } = controller;
     /** Whether another attempt would do no harm. It holds until the request is handed to fetch. */
     let safe = true;
     /** Whether both bodies are through, so that there is nothing to abort. */
-    let finished = false;
+    let finished: boolean | undefined;
     let response: Response | undefined;
     let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+    let size = 0;
     let expired: Error | undefined;
 
-    const complain: Complain = (why, ...rest) => {
-      throw new DecodeError(prefix + why, (response as Response).status, ...rest);
+    const complain: Complain = (why, cause, issues = []) => {
+      throw advise(new DecodeError(prefix + why, cause), { status: (response as Response).status, issues });
     };
-    const checkSize = (size: number): unknown => size > maxBytes && complain(`the body is over maxBytes (${maxBytes})`);
-    // This rejects if the body is broken or a step has locked it. The signal closes those.
-    const dropBody = (): unknown => (reader ?? response?.body)?.cancel().catch(() => undefined);
+    // The reader stays ours, also under a step: with `redirect: "error"`, Node 20 loses the signal in a collection.
+    const dropBody = (): void => void reader?.cancel().catch(() => undefined);
+
+    /** The next chunk of the body, or `undefined` at its end. */
+    async function next(): Promise<Uint8Array | undefined> {
+      const chunk = await reader?.read().catch((thrown: unknown) => {
+        // The status of an error reply says more than the fault in its body.
+        if (response?.ok) throw networkError(prefix, thrown, safe);
+      });
+      // A dropped body must not pass for a whole one.
+      signal.throwIfAborted();
+      size += chunk?.value?.length ?? 0;
+      if (size > maxBytes && response?.ok) complain(`the body is over maxBytes (${maxBytes})`);
+      return chunk?.value;
+    }
 
     async function exchange(): Promise<unknown> {
       const headers = new Headers();
       if (accept) headers.set("accept", accept);
-      if (payload) headers.set("content-type", "application/json");
+      if (json) headers.set("content-type", "application/json");
       for (const { headers: given } of layers) {
         const fields = typeof given === "function" ? await given({ signal }) : given;
         merge(headers, fields as Fields<unknown>, `${prefix}invalid header `);
       }
-      const body = payload ?? (typeof options.body === "function" ? await options.body({ signal }) : options.body);
+      const given = rest.body;
+      const body = json ?? (typeof given === "function" ? await given({ signal }) : given);
       signal.throwIfAborted();
 
       const streamed = isObject(body) && Symbol.asyncIterator in body;
-      const oneShot = streamed && body === options.body;
-      if (streamed ? spent.has(body) : isPlainObject(body)) {
-        refuse(prefix + (streamed ? "the body stream was already sent" : "the body is an object: use json"));
-      }
-      if (streamed) spent.add(body);
+      const replayable = !streamed || body !== given;
+      if (streamed) {
+        if (spent.has(body)) refuse(`${prefix}the body was already sent`);
+        spent.add(body);
+      } else if (isPlainObject(body)) refuse(`${prefix}the body is an object: use json`);
       // Only fetch knows the boundary.
       if (tagOf(body) === "FormData") headers.delete("content-type");
-      // Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends.
-      const init = { ...(streamed && STREAMING), ...options, method, headers, body, signal } as RequestInit;
-      safe = !oneShot && (!/^P[AO]/.test(method) || !!headers.get("idempotency-key"));
+      const init = { ...(streamed && STREAMING), ...rest, method, headers, body, signal } as RequestInit;
+      safe = replayable && (!/^P[AO]/.test(method) || !!headers.get("idempotency-key"));
       try {
         response = await send(url, init);
       } catch (thrown) {
-        const error = toError(thrown);
-        // Before it sends, fetch refuses bad options with a bare TypeError.
-        if (error.name === "TypeError" && !error.cause && !/fetch/i.test(error.message)) refuse(prefix + error.message);
-        throw networkError(prefix, error, safe, !oneShot && (init.redirect ?? "follow") !== "follow");
+        // Before it sends, fetch refuses bad options with a TypeError that has no cause.
+        const { name, cause, message } = toError(thrown);
+        if (name === "TypeError" && !cause && !/fetch/.test(message)) refuse(prefix + message);
+        throw networkError(prefix, thrown, safe, replayable && /error|manual/.test(init.redirect ?? ""));
       }
+      reader = response.body?.getReader();
       // A fetch of the user's may have ignored the signal.
       if (signal.aborted) return dropBody();
 
       const { ok, status } = response;
-      if (ok && use) {
+      if (ok && !decode) {
+        if (!use) return { status, headers: response.headers };
         if (options.timeout === undefined) stopTimer();
-        return maxBytes < Infinity && response.body ? limited(response, checkSize) : response;
+        return reader ? withBody(response, next, dropBody) : response;
       }
-      if (ok && !decode) return { status, headers: response.headers };
 
       const chunks: Uint8Array[] = [];
-      const limit = ok ? maxBytes : 65_536;
-      let size = 0;
-      try {
-        reader = response.body?.getReader();
-        for (let chunk; size <= limit && (chunk = (await reader?.read())?.value); size += chunk.length)
-          chunks.push(chunk);
-      } catch (error) {
-        // The status of an error reply says more than the fault in its body.
-        if (ok) throw networkError(prefix, toError(error), safe);
-      }
+      for (let chunk; (ok || size < ERROR_BYTES) && (chunk = await next());) chunks.push(chunk);
+      const bytes = concat(chunks, size);
       const type = response.headers.get("content-type") ?? "";
       if (!ok) {
         // A 429 turned the request away, unless it answers a redirect that came after the work was done.
-        safe ||= status === 429 && !oneShot && !response.redirected;
-        const start = toErrorBody(concat(chunks, size).subarray(0, limit), type);
-        throw new HttpError(`${prefix}status ${status}`, response, start, safe);
+        safe ||= status === 429 && replayable && !response.redirected;
+        throw httpError(prefix, response, toErrorBody(bytes.subarray(0, ERROR_BYTES), type), safe);
       }
-      checkSize(size);
       finished = !streamed;
-      return decode?.(concat(chunks, size), type, complain);
+      return decode?.(bytes, type, complain);
     }
 
     const close: ExitHandler = (failure, value) => {
-      const raw = failure?.raw;
-      if (failure?.cancelled) {
-        // The deadline may be this attempt's or that of a later `.timeout()`.
-        if (!safe && raw instanceof TimeoutError) Reflect.set(raw, "retryable", false);
-      } else if (use && isObject(raw) && raw.name === "TypeError" && raw.message === "terminated") {
-        // This is how the live body tells a step that it was cut.
-        failure = replacing(failure, declared(networkError(prefix, toError(raw), safe)));
-      }
+      // The deadline may be this attempt's or that of a later `.timeout()`.
+      if (!safe && failure?.cancelled && failure.raw instanceof TimeoutError)
+        Reflect.set(failure.raw, "retryable", false);
       if (!finished) {
-        void dropBody();
+        dropBody();
         controller.abort();
       }
       return outcome(failure, value);
@@ -142,36 +141,11 @@ export const attempt = (
     });
     const stopTimer = fiber.run.clock.timer(() => {
       // An error reply whose body stalls is still that error, with as much of the body as came.
-      if (response?.ok === false) return void dropBody();
-      expired = new TimeoutError(`${prefix}timed out after ${timeout} ms`);
-      child.cancel(cancelledBy(Object.assign(expired, { transient: true, retryable: true })));
+      if (response?.ok === false) dropBody();
+      else {
+        expired = advise(new TimeoutError(`${prefix}timed out after ${timeout} ms`), {}, true, true);
+        child.cancel(cancelledBy(expired));
+      }
     }, timeout);
     return fiber.wait(stopTimer);
   });
-
-const STREAMING = { duplex: "half", redirect: "error", window: null };
-
-function concat(chunks: readonly Uint8Array[], size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
-}
-
-/** The same reply, with a body that fails once `check` throws for the size so far. */
-function limited(response: Response, check: (size: number) => unknown): Response {
-  let size = 0;
-  const counter = new TransformStream<Uint8Array, Uint8Array>({
-    transform(chunk, stream) {
-      check((size += chunk.length));
-      stream.enqueue(chunk);
-    },
-  });
-  return Object.defineProperties(new Response(response.body?.pipeThrough(counter), response), {
-    url: { value: response.url },
-    redirected: { value: response.redirected },
-  });
-}

@@ -6,7 +6,7 @@ import { toError } from "../../runtime/failure.js";
 import { act, type Callback } from "../../runtime/primitives.js";
 import { isObject, tagOf } from "../../runtime/show.js";
 import { attempt, type Plan, type Reading } from "./attempt.js";
-import { toJson, toText } from "./decode.js";
+import { toJson, toText } from "./body.js";
 import { refuse } from "./errors.js";
 import type { HttpClient, HttpOptions, HttpRequest, Schema } from "./types.js";
 import { fill, locate, search } from "./url.js";
@@ -16,7 +16,7 @@ function over(where: string, defaults: HttpOptions, given: HttpOptions | undefin
   const options: Record<string, unknown> = { ...defaults };
   for (const [name, value] of Object.entries<unknown>(checkOptions(where, given))) {
     if (value === undefined) continue;
-    if (name === "signal") reject(where, name, "given to the runner, as in get({ signal })", value);
+    if (name === "signal") reject(where, name, "given to the run", value);
     if (name === "timeout") checkDuration(where, name, value);
     if (name === "maxBytes") checkAtLeast(where, name, value, 0);
     if (name === "fetch") checkFunction(where, name, value);
@@ -28,8 +28,9 @@ function over(where: string, defaults: HttpOptions, given: HttpOptions | undefin
 /** The `retry` option repeats only what is known to be safe, and so not what a user's own function throws. */
 const isRetryable = (error: unknown): boolean => isObject(error) && error.retryable === true;
 
-function request(method: string, target: string | URL, layers: HttpOptions[], options: HttpOptions): HttpRequest {
-  const { baseUrl, params, json, body, retry: retries } = options;
+function request(method: string, target: string | URL, layers: HttpOptions[], merged: HttpOptions): HttpRequest {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- `query` is read from the layers, and is not for fetch
+  const { baseUrl, params, query, json, retry: retries, ...options } = merged;
   let name = method;
   let prefix = `${method} failed: `;
   let plan: Plan | undefined;
@@ -40,22 +41,15 @@ function request(method: string, target: string | URL, layers: HttpOptions[], op
     const { origin, pathname } = url;
     name += ` ${pathname}`;
     prefix = `${method} ${origin}${pathname} failed: `;
-    if (json !== undefined && body != null) refuse("give json or body, not both");
-    const path = fill(pathname, params, typeof target === "string");
-    plan = {
-      method,
-      url: origin + path + search(url, base, layers),
-      prefix,
-      layers,
-      options,
-      payload: JSON.stringify(json),
-    };
+    if (json !== undefined && options.body != null) refuse("give json or body, not both");
+    const href = origin + fill(pathname, params, typeof target === "string") + search(url, base, layers);
+    plan = [method, href, prefix, layers, options, JSON.stringify(json)];
   } catch (error) {
     refusal = prefix + toError(error).message;
   }
 
-  function read(reading: Reading): Try<never, never> {
-    let node = plan ? attempt(plan, reading) : act(() => refuse(refusal));
+  function read(...reading: Reading): Try<never, never> {
+    let node = plan ? attempt(plan, ...reading) : act(() => refuse(refusal));
     if (retries !== undefined) {
       const policy = (isPlainObject(retries) ? retries : { retries }) as RetryOptions<unknown>;
       node = retry(node, { ...policy, when: policy.when ?? isRetryable });
@@ -63,32 +57,28 @@ function request(method: string, target: string | URL, layers: HttpOptions[], op
     return fromNode(act(() => node, undefined, name));
   }
 
-  return Object.assign(read({}), {
-    json(schema?: Schema) {
-      if (schema !== undefined && !(isObject(schema) && "~standard" in schema)) {
-        reject("json", "schema", "a Standard Schema", schema);
-      }
-      return read({ decode: toJson(schema), accept: "application/json" });
-    },
-    text: () => read({ decode: toText }),
-    bytes: () => read({ decode: (bytes) => bytes }),
-    response: (use: Callback) => read({ use: checkFunction("response", "callback", use) }),
+  return Object.assign(read(), {
+    json: (schema?: Schema) =>
+      schema === undefined || (isObject(schema) && "~standard" in schema)
+        ? read(toJson(schema), "application/json")
+        : reject("json", "schema", "a Standard Schema", schema),
+    text: () => read(toText),
+    bytes: () => read((bytes) => bytes),
+    response: (use: Callback) => read(undefined, undefined, checkFunction("response", "callback", use)),
   });
 }
 
 function client(layers: HttpOptions[], defaults: HttpOptions): HttpClient {
-  const methods = ["get", "head", "post", "put", "patch", "delete"].map((verb) => [
-    verb,
-    (url: string | URL, given?: HttpOptions) => {
-      const where = `http.${verb}`;
-      if (typeof url !== "string" && tagOf(url) !== "URL") reject(where, "url", "a string or a URL", url);
-      return request(verb.toUpperCase(), url, [...layers, { ...given }], over(where, defaults, given));
-    },
-  ]);
-  return {
-    ...Object.fromEntries(methods),
-    create: (given) => client([...layers, { ...given }], over("http.create", defaults, given)),
-  } as HttpClient;
+  const self: Record<string, unknown> = {
+    create: (given?: HttpOptions) => client([...layers, { ...given }], over("http.create", defaults, given)),
+  };
+  for (const verb of ["get", "head", "post", "put", "patch", "delete"]) {
+    self[verb] = (url: string | URL, given?: HttpOptions) =>
+      typeof url === "string" || tagOf(url) === "URL"
+        ? request(verb.toUpperCase(), url, [...layers, { ...given }], over(`http.${verb}`, defaults, given))
+        : reject(`http.${verb}`, "url", "a string or a URL", url);
+  }
+  return self as unknown as HttpClient;
 }
 
 /**

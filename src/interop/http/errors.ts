@@ -1,4 +1,5 @@
 import { libraryError } from "../../effect/errors.js";
+import { toError } from "../../runtime/failure.js";
 
 /** One thing that a schema found wrong. */
 export interface SchemaIssue {
@@ -6,100 +7,78 @@ export interface SchemaIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-/** The wait that a `Retry-After` header asks for. `Date.parse` alone would take "1.5" and "-1" for dates. */
-function parseRetryAfter(value: string): number | undefined {
-  if (/^\d+$/.test(value)) return Number(value) * 1000;
-  // The asctime form names no zone, and means GMT.
-  const ms = /^[A-Z].+:\d\d:\d\d (GMT|\d{4})$/.test(value) ? Date.parse(value.replace(/( GMT)?$/, " GMT")) : NaN;
-  return ms ? Math.max(0, ms - Date.now()) : undefined;
-}
-
 /** The server answered with a status outside 2xx. Logs leave out `headers` and `body`, which may echo secrets. */
 export class HttpError extends /* @__PURE__ */ libraryError("HttpError") {
-  /** Whether the status is 408, 429, 500, 502, 503 or 504. */
-  readonly transient: boolean;
-  /** Whether it is transient and the request is safe to repeat. */
-  readonly retryable: boolean;
-  /** The wait that a valid `Retry-After` header asks for. */
-  readonly retryAfterMs: number | undefined;
   /** The reply's status. */
-  readonly status: number;
-  readonly #headers: Headers;
-  readonly #body: unknown;
-
-  constructor(message: string, reply: { status: number; headers: Headers }, body?: unknown, safeToRepeat = false) {
-    super(message);
-    this.status = reply.status;
-    this.#headers = reply.headers;
-    this.#body = body;
-    this.transient = [408, 429, 500, 502, 503, 504].includes(reply.status);
-    this.retryable = this.transient && safeToRepeat;
-    this.retryAfterMs = parseRetryAfter(reply.headers.get("retry-after") ?? "");
-  }
-
+  declare readonly status: number;
   /** The reply's headers. */
-  get headers(): Headers {
-    return this.#headers;
-  }
-
+  declare readonly headers: Headers;
   /** The first 64 KiB of the reply's body: parsed if it is JSON, and otherwise text. */
-  get body(): unknown {
-    return this.#body;
-  }
+  declare readonly body: unknown;
+  /** The wait that a valid `Retry-After` header asks for. */
+  declare readonly retryAfterMs: number | undefined;
+  /** Whether the status is 408, 429, 500, 502, 503 or 504. */
+  declare readonly transient: boolean;
+  /** Whether it is transient and the request is safe to repeat. */
+  declare readonly retryable: boolean;
 }
 
 /** No whole reply came: the connection was refused, reset or cut, the name was not found, or a redirect failed. */
 export class NetworkError extends /* @__PURE__ */ libraryError("NetworkError") {
-  constructor(
-    message: string,
-    options?: { cause?: unknown },
-    /** The system's or fetch's code, such as `ECONNREFUSED` or `UND_ERR_SOCKET`, if it gave one. */
-    readonly code?: string,
-    /** False where waiting will not help, as with a redirect loop or a bad certificate. */
-    readonly transient = true,
-    /** Whether it is transient and the request is safe to repeat. */
-    readonly retryable = false,
-  ) {
-    super(message, options);
-  }
+  /** The system's or fetch's code, such as `ECONNREFUSED` or `UND_ERR_SOCKET`, if it gave one. */
+  declare readonly code: string | undefined;
+  /** False where waiting will not help, as with a redirect loop or a bad certificate. */
+  declare readonly transient: boolean;
+  /** Whether it is transient and the request is safe to repeat. */
+  declare readonly retryable: boolean;
 }
 
 /** The body of a 2xx reply was not valid text, not JSON, not what the schema wants, or over `maxBytes`. */
 export class DecodeError extends /* @__PURE__ */ libraryError("DecodeError") {
+  /** The reply's status. */
+  declare readonly status: number;
+  /** What the schema found wrong. Empty for the other causes. */
+  declare readonly issues: readonly SchemaIssue[];
   /** The server is up, so a circuit breaker does not count this. */
-  readonly transient = false;
+  declare readonly transient: false;
   /** The same request would get the same body. */
-  readonly retryable = false;
-
-  constructor(
-    message: string,
-    /** The reply's status. */
-    readonly status: number,
-    /** What the schema found wrong. Empty for the other causes. */
-    readonly issues: readonly SchemaIssue[] = [],
-    options?: { cause?: unknown },
-  ) {
-    super(message, options);
-  }
+  declare readonly retryable: false;
 }
+
+/** Gives a new error its fields, and what `retry` and a circuit breaker go by. */
+export const advise = <E extends Error>(error: E, fields?: Partial<E>, transient = false, safe = false): E =>
+  Object.assign(error, fields, { transient, retryable: transient && safe });
 
 /** Refuses a request that cannot be sent as written. No retry mends that, and it says nothing of the server. */
 export function refuse(message: string): never {
-  throw Object.assign(new TypeError(message), { transient: false, retryable: false });
+  throw advise(new TypeError(message));
 }
 
-/** Names a rejection of fetch or of a body. `unsent` says that a failure to connect shows that no server saw the request. */
-export function networkError(prefix: string, error: Error, safe: boolean, unsent?: boolean): NetworkError {
-  const cause = (error.cause ?? error) as Error & { readonly code?: string };
-  const { code = "", message } = cause;
-  // undici gives a cause with no code when it objects to a redirect or a port.
-  const transient = code ? !/_ARG|_URL|_REQ_|SUPPORTED|CERT|_SSL_WRONG|^UNABLE|^Z_/.test(code) : cause === error;
-  return new NetworkError(
-    prefix + (message || code || error.message),
+/** The wait that a `Retry-After` header asks for. `Date.parse` alone would take "1.5" and "-1" for dates. */
+function parseRetryAfter(value: string): number | undefined {
+  if (/^\d+$/.test(value)) return Number(value) * 1000;
+  // The asctime form names no zone, and means GMT.
+  const date = /:\d\d:\d\d (GMT|\d{4})$/.test(value) ? Date.parse(`${value} GMT`) : NaN;
+  return date >= 0 ? Math.max(0, date - Date.now()) : undefined;
+}
+
+export function httpError(prefix: string, { status, headers }: Response, body: unknown, safe: boolean): HttpError {
+  const fields = { status, retryAfterMs: parseRetryAfter(headers.get("retry-after") ?? "") };
+  const error = advise(new HttpError(`${prefix}status ${status}`), fields, /408|429|50[0234]/.test(`${status}`), safe);
+  return Object.defineProperties(error, { headers: { value: headers }, body: { value: body } });
+}
+
+/** Names a rejection of fetch or of a body. `direct` says that no redirect came first, so no connection means no request. */
+export function networkError(prefix: string, thrown: unknown, safe: boolean, direct?: boolean): NetworkError {
+  const error = toError(thrown);
+  const cause = (error.cause ?? error) as Error & { readonly code?: unknown };
+  const code = typeof cause.code === "string" ? cause.code : undefined;
+  return advise(
     // The error for a bad Location header holds the whole URL of the request.
-    code === "ERR_INVALID_URL" ? {} : { cause },
-    code || undefined,
-    transient,
-    transient && (safe || (!!unsent && /REFUSED|NOTFOUND|EAI_|CONNECT_/.test(code))),
+    new NetworkError(prefix + (cause.message || (code ?? error.message)), code === "ERR_INVALID_URL" ? {} : { cause }),
+    { code },
+    // undici gives a cause with no code when it objects to a redirect or a port.
+    code ? !/_ARG|_URL|_REQ_|_SUPP|CERT|_VERIFY|^Z_/.test(code) : cause === error,
+    safe || (direct && /REFUSED|NOTFOUND|EAI_|CONNECT_/.test(code ?? "")),
   );
 }

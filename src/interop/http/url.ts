@@ -6,9 +6,14 @@ import type { Fields, HttpOptions } from "./types.js";
 // No message here quotes a value, and no error of the platform's is kept as a cause: either may hold a secret.
 
 function parse(name: string, text: string | URL, base?: URL): URL {
-  const url = URL.canParse(text as string, base?.href) ? new URL(text, base) : undefined;
-  if (!url || !/^https?:/.test(url.protocol)) refuse(`the ${name} is not a valid, absolute http(s) URL`);
-  if (url.username || url.password) refuse(`the ${name} has credentials: use an Authorization header`);
+  let url;
+  try {
+    url = new URL(text, base);
+  } catch {
+    // Refused below.
+  }
+  if (!url || !/^https?:/.test(url.protocol)) refuse(`the ${name} is not an absolute http(s) URL`);
+  if (url.username || url.password) refuse(`the ${name} has credentials: use a header`);
   return url;
 }
 
@@ -17,7 +22,7 @@ const textOf = (value: unknown): string =>
   tagOf(value) === "Date"
     ? (value as Date).toISOString()
     : isPlainObject(value)
-      ? refuse("a value is an object")
+      ? refuse("a param is an object")
       : String(value);
 
 /** Lays fields over a query or headers, replacing those of the same name. */
@@ -39,9 +44,9 @@ export function merge(target: Headers | URLSearchParams, fields: Fields<unknown>
 
 /** The URL of a request, with its path still a template. */
 export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): [url: URL, base?: URL] {
-  if (baseUrl === undefined) return [parse("URL", target)];
-  const base = parse("baseUrl", baseUrl);
   const text = String(target);
+  if (baseUrl === undefined) return [parse("URL", text)];
+  const base = parse("baseUrl", baseUrl);
   const joined = /^([a-z][\w+.-]*:)?\/\//i.test(text)
     ? text
     : base.origin +

@@ -2,7 +2,7 @@ import type { SchemaIssue } from "./errors.js";
 import type { Schema } from "./types.js";
 
 /** Fails with a DecodeError. */
-export type Complain = (why: string, issues?: readonly SchemaIssue[], options?: { cause: unknown }) => never;
+export type Complain = (why: string, options?: { cause?: unknown }, issues?: readonly SchemaIssue[]) => never;
 
 /** Makes a reader's value from a whole body and its content type. */
 export type Decoder = (bytes: Uint8Array, type: string, complain: Complain) => unknown;
@@ -36,7 +36,7 @@ export const toJson =
   (schema: Schema | undefined): Decoder =>
   async (bytes, type, complain) => {
     const text = toText(bytes, type, complain).trim();
-    let why = /^</.test(text) && /html/i.test(type + text.slice(0, 99)) ? "expected JSON but got HTML" : "invalid JSON";
+    let why = text[0] === "<" ? "expected JSON but got HTML or XML" : "invalid JSON";
     let result;
     try {
       const value: unknown = text ? JSON.parse(text) : undefined;
@@ -44,7 +44,7 @@ export const toJson =
       why = "the schema threw";
       result = await schema["~standard"].validate(value);
     } catch (cause) {
-      return complain(`${why} (${String(cause)})`, [], { cause });
+      return complain(`${why} (${String(cause).replace(/\s+/g, " ")})`, { cause });
     }
     if (!result.issues) return result.value;
     const issues = [...result.issues];
@@ -52,5 +52,36 @@ export const toJson =
       const keys = Array.from(path, (part) => String(typeof part === "object" ? part.key : part));
       return `${["body", ...keys].join(".")}: ${message}`;
     });
-    return complain(described.join("; "), issues);
+    return complain(described.join("; "), {}, issues);
   };
+
+export function concat(chunks: readonly Uint8Array[], size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  let at = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, at);
+    at += chunk.length;
+  }
+  return bytes;
+}
+
+/** The same reply, with a body that is pulled from `next`. */
+export function withBody(
+  response: Response,
+  next: () => Promise<Uint8Array | undefined>,
+  cancel: () => void,
+): Response {
+  const body = new ReadableStream<Uint8Array>({
+    async pull(stream) {
+      const chunk = await next();
+      if (chunk) stream.enqueue(chunk);
+      else stream.close();
+    },
+    cancel,
+  });
+  const copy = new Response(body, { status: response.status, headers: response.headers });
+  for (const key of ["url", "redirected", "statusText"] as const) {
+    Object.defineProperty(copy, key, { value: response[key] });
+  }
+  return copy;
+}

@@ -1,0 +1,62 @@
+import { type } from "arktype";
+import { expectTypeOf } from "expect-type";
+import { left, state, Try, type ErrorOf, type NeedsState, type TimeoutError, type ValueOf } from "tryline";
+import { http, type DecodeError, type HttpError, type HttpFailure, type NetworkError } from "tryline/http";
+import * as v from "valibot";
+import { z } from "zod";
+
+const request = http.create({ baseUrl: new URL("http://127.0.0.1") }).get("/users/:id", { params: { id: 1 } });
+type Read<A> = Try<A, HttpFailure | DecodeError>;
+
+expectTypeOf(request.get()).resolves.toEqualTypeOf<{ status: number; headers: Headers }>();
+expectTypeOf<ErrorOf<typeof request>>().toEqualTypeOf<HttpError | NetworkError | TimeoutError>();
+expectTypeOf(request.json()).toEqualTypeOf<Read<unknown>>();
+expectTypeOf(request.text()).toEqualTypeOf<Read<string>>();
+expectTypeOf(request.bytes()).toEqualTypeOf<Read<Uint8Array>>();
+
+// A schema's output is inferred, not its input.
+const zod = request.json(z.object({ id: z.string().transform(async (id) => Number(id)) }));
+const valibot = request.json(v.objectAsync({ id: v.pipe(v.string(), v.transform(Number)) }));
+const ark = request.json(type({ id: "string.numeric.parse" }));
+const optional = request.json(z.string().optional());
+expectTypeOf(zod).toEqualTypeOf<Read<{ id: number }>>();
+expectTypeOf(valibot).toEqualTypeOf<Read<{ id: number }>>();
+expectTypeOf(ark).toEqualTypeOf<Read<{ id: number }>>();
+expectTypeOf(optional).toEqualTypeOf<Read<string | undefined>>();
+
+const recovered = request.text().recover("HttpError", (error) => error.status);
+expectTypeOf(recovered).toEqualTypeOf<Try<string | number, NetworkError | TimeoutError | DecodeError>>();
+
+const counted = request.response(async (response) => state((total: number) => [total + 1, response.ok]));
+expectTypeOf(counted).toEqualTypeOf<Try<boolean, HttpFailure | DecodeError, NeedsState<number>>>();
+const refused = request.response(() => left("no" as const));
+expectTypeOf(refused).toEqualTypeOf<Try<never, HttpFailure | DecodeError | "no">>();
+
+const generated = Try.gen(function* () {
+  return (yield* request).status;
+});
+expectTypeOf(generated).toEqualTypeOf<Try<number, HttpFailure>>();
+
+http.post(new URL("http://127.0.0.1"), {
+  query: { tags: ["a", 1], since: new Date(), page: undefined },
+  headers: async ({ signal }) => ({ "x-live": String(signal.aborted), "x-gone": undefined }),
+  body: () => new FormData(),
+  retry: { when: (error) => error.name === "HttpError" },
+  redirect: "manual",
+  fetch,
+});
+http.get("/", { query: new URLSearchParams(), headers: new Headers() });
+http.get("/", { headers: [["a", "b"]] });
+
+// @ts-expect-error the signal belongs to the run
+http.get("/", { signal: AbortSignal.abort() });
+// @ts-expect-error a nested object has no form in a query
+http.get("/", { query: { filter: { a: 1 } } });
+// @ts-expect-error an object is sent with `json`
+http.post("/", { body: { a: 1 } });
+// @ts-expect-error a type argument is no check: give a schema
+request.json<{ id: number }>();
+// @ts-expect-error the callback must give a step
+request.response((response) => response.text());
+// @ts-expect-error a bare request decodes nothing
+request.recover("DecodeError", () => 0);

@@ -1,6 +1,6 @@
 import { type } from "arktype";
 import { expectTypeOf } from "expect-type";
-import { left, state, Try, type ErrorOf, type NeedsState, type TimeoutError, type ValueOf } from "tryline";
+import { left, state, Try, type ErrorOf, type NeedsState, type TimeoutError } from "tryline";
 import { http, type DecodeError, type HttpError, type HttpFailure, type NetworkError } from "tryline/http";
 import * as v from "valibot";
 import { z } from "zod";

@@ -4,7 +4,7 @@ import { cancelledBy, declared, replacing, toError } from "../../runtime/failure
 import { outcome, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onExit, type Callback, type ExitHandler } from "../../runtime/primitives.js";
 import { isObject, tagOf } from "../../runtime/show.js";
-import { concat, toErrorBody, withBody, type Complain, type Decoder } from "./body.js";
+import { toErrorBody, withBody, type Complain, type Decoder } from "./body.js";
 import { advise, DecodeError, httpError, networkError, refuse } from "./errors.js";
 import type { Fields, HttpOptions } from "./types.js";
 import { merge } from "./url.js";
@@ -31,9 +31,6 @@ const spent = /* @__PURE__ */ new WeakSet();
 
 /** How much of an error reply is kept. */
 const ERROR_BYTES = 65_536;
-
-/** Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends. */
-const STREAMING = { duplex: "half", redirect: "error", window: null };
 
 /** Sends a request once, in a child fiber that the deadline cancels. Its exit handler is what frees the connection. */
 export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[decode, accept, use]: Reading): Node =>
@@ -89,7 +86,9 @@ export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[
       } else if (isPlainObject(body)) refuse(`${prefix}the body is an object: use json`);
       // Only fetch knows the boundary.
       if (tagOf(body) === "FormData") headers.delete("content-type");
-      const init = { ...(streamed && STREAMING), ...rest, method, headers, body, signal } as RequestInit;
+      // Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends.
+      const streaming = streamed && { duplex: "half", redirect: "error", window: null };
+      const init = { ...streaming, ...rest, method, headers, body, signal } as RequestInit;
       safe = replayable && (!/^P[AO]/.test(method) || !!headers.get("idempotency-key"));
       try {
         response = await send(url, init);
@@ -112,7 +111,12 @@ export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[
 
       const chunks: Uint8Array[] = [];
       for (let chunk; (ok || size < ERROR_BYTES) && (chunk = await next());) chunks.push(chunk);
-      const bytes = concat(chunks, size);
+      const bytes = new Uint8Array(size);
+      let at = 0;
+      for (const chunk of chunks) {
+        bytes.set(chunk, at);
+        at += chunk.length;
+      }
       const type = response.headers.get("content-type") ?? "";
       if (!ok) {
         // A 429 turned the request away, unless it answers a redirect that came after the work was done.

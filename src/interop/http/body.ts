@@ -10,7 +10,7 @@ export type Decoder = (bytes: Uint8Array, type: string, complain: Complain) => u
 /** Text by the byte-order mark, or else the declared charset, or else UTF-8. Bytes that do not fit are never guessed at. */
 export function toText(bytes: Uint8Array, type: string, complain: (why: string) => string): string {
   const marks: Partial<Record<string, string>> = { "239,187": "utf-8", "255,254": "utf-16", "254,255": "utf-16be" };
-  const charset = marks[bytes.subarray(0, 2).join()] ?? /charset\s*=\s*["']?([^\s"',;]+)/i.exec(type)?.[1] ?? "utf-8";
+  const charset = marks[bytes.subarray(0, 2).join()] ?? /charset[ ="']+([^ "',;]+)/i.exec(type)?.[1] ?? "utf-8";
   let decoder;
   try {
     decoder = new TextDecoder(charset, { fatal: true });
@@ -49,21 +49,12 @@ export const toJson =
     if (!result.issues) return result.value;
     const issues = [...result.issues];
     const described = issues.slice(0, 3).map(({ path = [], message }) => {
-      const keys = Array.from(path, (part) => String(typeof part === "object" ? part.key : part));
-      return `${["body", ...keys].join(".")}: ${message}`;
+      let where = "body";
+      for (const part of path) where += `.${String(typeof part === "object" ? part.key : part)}`;
+      return `${where}: ${message}`;
     });
     return complain(described.join("; "), {}, issues);
   };
-
-export function concat(chunks: readonly Uint8Array[], size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
-}
 
 /** The same reply, with a body that is pulled from `next`. */
 export function withBody(

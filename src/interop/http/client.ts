@@ -42,7 +42,7 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
     name += ` ${pathname}`;
     prefix = `${method} ${origin}${pathname} failed: `;
     if (json !== undefined && options.body != null) refuse("give json or body, not both");
-    const href = origin + fill(pathname, params, typeof target === "string") + search(url, base, layers);
+    const href = origin + fill(pathname, typeof target === "string", params) + search(url, base, layers);
     plan = [method, href, prefix, layers, options, JSON.stringify(json)];
   } catch (error) {
     refusal = prefix + toError(error).message;

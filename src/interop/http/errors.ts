@@ -56,7 +56,7 @@ export function refuse(message: string): never {
 
 /** The wait that a `Retry-After` header asks for. `Date.parse` alone would take "1.5" and "-1" for dates. */
 function parseRetryAfter(value: string): number | undefined {
-  if (/^\d+$/.test(value)) return Number(value) * 1000;
+  if (/^\d+$/.test(value)) return 1000 * Number(value);
   // The asctime form names no zone, and means GMT.
   const date = /:\d\d:\d\d (GMT|\d{4})$/.test(value) ? Date.parse(`${value} GMT`) : NaN;
   return date >= 0 ? Math.max(0, date - Date.now()) : undefined;

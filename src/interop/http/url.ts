@@ -58,9 +58,9 @@ export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): [
 }
 
 /** Fills in the params. A colon is literal inside a segment unless a param has that name, and with no `strict`, anywhere. */
-export const fill = (path: string, params: HttpOptions["params"], strict: boolean): string =>
+export const fill = (path: string, strict: boolean, params: HttpOptions["params"] = {}): string =>
   path.replace(/:([a-z_]\w*)/gi, (whole, name: string, at: number) => {
-    const given = params && Object.hasOwn(params, name);
+    const given = Object.hasOwn(params, name);
     if (!given && !(strict && path[at - 1] === "/")) return whole;
     const text = given ? textOf(params[name] ?? "") : "";
     return /^\.?\.?$/.test(text) ? refuse(`param ${name} is missing, empty, "." or ".."`) : encodeURIComponent(text);
@@ -69,10 +69,10 @@ export const fill = (path: string, params: HttpOptions["params"], strict: boolea
 /** The URL's own query as it was written, then those of the base, the clients and the request. */
 export function search(url: URL, base: URL | undefined, layers: readonly HttpOptions[]): string {
   const query = new URLSearchParams(base?.search);
-  layers.forEach((layer, index) => {
+  for (const layer of layers) {
     // A default yields to the URL, so that a link from the server does not get its keys twice.
-    if (url.search && index === layers.length - 1) for (const [name] of url.searchParams) query.delete(name);
+    if (url.search && layer === layers.at(-1)) for (const [name] of url.searchParams) query.delete(name);
     merge(query, layer.query, "invalid query ");
-  });
+  }
   return url.search + (query.size ? (url.search ? "&" : "?") + query.toString() : "");
 }

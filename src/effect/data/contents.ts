@@ -9,10 +9,10 @@ export class Contents<T> {
   constructor(read: () => T) {
     this.#read = read;
     // One getter serves all: a closure for each would give every instance a hidden class of its own.
-    Object.defineProperty(this, "current", { enumerable: true, get: Contents.#get });
+    Object.defineProperty(this, "current", { enumerable: true, get: this.#get });
   }
 
-  static #get(this: Contents<unknown>): unknown {
+  #get(): T {
     return this.#read();
   }
 }

@@ -1,7 +1,7 @@
 import { isThenable } from "../../runtime/show.js";
 import { checkFunction, reject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
-import { left, right, type AsyncEither, type Either, type SometimesAsync, type Sync } from "./either.js";
+import { left, right, type AsyncEither, type Either, type Hint, type SometimesAsync, type Sync } from "./either.js";
 
 /** Makes an Either of whichever argument is neither `null` nor `undefined`. It throws unless there is exactly one. */
 export function either<L = never, R = never>(
@@ -50,7 +50,7 @@ export function tryE<R>(work: () => SometimesAsync<R>): AsyncEither<Thrown, Awai
 /** The form for generic code, where `R` is taken to be no promise. */
 export function tryE<R>(work: () => R): Either<Thrown, R>;
 /** The form that takes the type of what is thrown, on trust. */
-export function tryE<L, R>(work: () => R): Either<L, R>;
+export function tryE<L, R>(work: () => R | Hint<R>): Either<L, R>;
 /** The async form that takes the type of what is thrown, on trust. */
 export function tryE<L, R>(work: () => Awaitable<R>): AsyncEither<L, R>;
 export function tryE(work: () => unknown): AsyncEither<unknown, unknown> {

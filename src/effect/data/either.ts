@@ -23,7 +23,10 @@ export type AnyEither = Either<unknown, unknown>;
 export type AsyncEither<L, R> = Either<L, R> | Promise<Either<L, R>>;
 
 /** `T`, if it is known to be no promise. */
-export type Sync<T> = T extends PromiseLike<unknown> ? never : T;
+export type Sync<T> = (T extends PromiseLike<unknown> ? never : T) | Hint<T>;
+
+/** Matches nothing. A callback is typed by the first overload that is tried, so that one must say what an async callback should give. */
+export type Hint<T> = PromiseLike<NoInfer<T>> & { readonly "~never": never };
 
 /** `T`, if it is known that it may be a promise. */
 export type SometimesAsync<T> = [Extract<T, PromiseLike<unknown>>] extends [never] ? never : T;
@@ -74,7 +77,7 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   }
 
   /** Goes on from a Right with the Either that `callback` gives. */
-  flatMap<S, L2 = L>(callback: (value: R) => Either<L2, S>): Either<L | L2, S>;
+  flatMap<S, L2 = L>(callback: (value: R) => Either<L2, S> | Hint<Either<L2, S>>): Either<L | L2, S>;
   /** The form for a callback whose branches give different types. */
   flatMap<X extends AnyEither>(callback: (value: R) => X): Either<L | ErrorOf<X>, ValueOf<X>>;
   /** With an async callback a Right gives a promise and a Left stays as it is, so `await` the result. */
@@ -86,7 +89,7 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   }
 
   /** Goes on from a Left with the Either that `callback` gives. */
-  flatMapLeft<S, R2 = R>(callback: (value: L) => Either<S, R2>): Either<S, R | R2>;
+  flatMapLeft<S, R2 = R>(callback: (value: L) => Either<S, R2> | Hint<Either<S, R2>>): Either<S, R | R2>;
   /** The form for a callback whose branches give different types. */
   flatMapLeft<X extends AnyEither>(callback: (value: L) => X): Either<ErrorOf<X>, R | ValueOf<X>>;
   /** With an async callback a Left gives a promise and a Right stays as it is, so `await` the result. */

@@ -5,3 +5,10 @@ export { either, ensure, ensureContains, ensureExists, tryE } from "./either-mak
 export { Logger, logger, tell } from "./logger.js";
 export { Reader, reader, type IReader } from "./reader.js";
 export { State, state, type StatePair, type StateTupple } from "./state.js";
+export { List, listFrom, listOf } from "./list.js";
+export type { IMaybePattern } from "./maybe.js";
+export { Maybe, maybe, maybeToPromise, none, some, type IMaybe } from "./maybe-result.js";
+export { catchResult, fail, FailResult, ok, OkResult, Result, result, resultToPromise } from "./maybe-result.js";
+export type { IResult, IResultFail, IResultOk, Predicate } from "./maybe-result.js";
+export { Monad, type IMonad } from "./monad.js";
+export type { IResultMatchPattern } from "./result.js";

@@ -1,0 +1,85 @@
+import { Observable, take, type Subscribable } from "rxjs";
+import { checkStep, reject } from "../../effect/arguments.js";
+import { NoSuchElementException } from "../../effect/errors.js";
+import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
+import type { Step } from "../../effect/step.js";
+import { fromNode, type Try } from "../../effect/try.js";
+import { declared, thrown, UNWANTED } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
+import { fail, succeed, type Node } from "../../runtime/node.js";
+import { act } from "../../runtime/primitives.js";
+import { isObject } from "../../runtime/show.js";
+import { prepare } from "../../runtime/start.js";
+
+/**
+ * Runs a Try, or any other step, for each subscriber: it emits the value and completes, or errors with what `get()`
+ * would reject with. Unsubscribing cancels the run.
+ */
+export function toObservable<A>(step: Step<A, unknown>, options?: RunOptions): Observable<A> {
+  const node = checkStep("toObservable", "step", step);
+  const settings = settingsOf("toObservable", options);
+  return new Observable((subscriber) => {
+    // rxjs catches what its observers throw, so this cannot.
+    const root = prepare(node, settings, (failure, value) => {
+      if (subscriber.closed) return;
+      if (failure) return subscriber.error(failure.raw);
+      subscriber.next(value as A);
+      subscriber.complete();
+    });
+    // Before the first step, which may itself make the subscriber leave.
+    subscriber.add(() => root.cancel(UNWANTED));
+    root.run.listening = true;
+    root.run.drain(root);
+  });
+}
+
+/**
+ * Subscribes at each run, and gives the first value. It fails with the Observable's error, or with a
+ * `NoSuchElementException` if it completes without a value. Every ending, cancellation too, unsubscribes.
+ */
+export function fromObservable<A>(source: Observable<A>): Try<A, NoSuchElementException>;
+/** The form for anything else that has `subscribe`. */
+export function fromObservable<A>(source: Subscribable<A>): Try<A, NoSuchElementException>;
+export function fromObservable<A>(source: Subscribable<A>): Try<A, NoSuchElementException> {
+  const given: unknown = source;
+  if (!isObject(given) || typeof given.subscribe !== "function") {
+    reject("fromObservable", "source", "an Observable", given);
+  }
+  return fromNode(act((fiber) => first(source, fiber), undefined, "fromObservable"));
+}
+
+function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
+  let outcome: Node | undefined;
+  let waiting = false;
+  const settle = (node: Node): void => {
+    outcome ??= node;
+    if (waiting) fiber.resume(outcome);
+  };
+  const guarded = new Observable((subscriber) => {
+    try {
+      return source.subscribe(subscriber);
+    } catch (error) {
+      // A source that ends synchronously is torn down inside `subscribe`, and rxjs would drop that error.
+      if (!subscriber.closed) throw error;
+      return fiber.run.report(thrown(error));
+    }
+  });
+  // `take` closes the subscriber at the first value, which is what stops an endless synchronous source.
+  const subscription = guarded.pipe(take(1)).subscribe({
+    next: (value) => settle(succeed(value)),
+    error: (error: unknown) => settle(fail(thrown(error))),
+    complete: () => {
+      if (!outcome) settle(fail(declared(new NoSuchElementException("The Observable completed without a value"))));
+    },
+  });
+  if (outcome) return outcome;
+  waiting = true;
+  return fiber.wait(() => {
+    waiting = false;
+    try {
+      subscription.unsubscribe();
+    } catch (error) {
+      fiber.run.report(thrown(error));
+    }
+  });
+}

@@ -1,0 +1,2 @@
+export { fromObservable, toObservable } from "./bridge.js";
+export { maybeToObservable, resultToObservable, unwrapResultAsObservable } from "./data.js";

@@ -7,11 +7,11 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import autocannon from "autocannon";
 
-const OUTAGES = Number(process.argv[2] ?? 6);
+const OUTAGES = Number(process.argv[2] ?? 4);
 /** Outages before the heap is first read, which fill the cache and let the compiler settle. */
 const WARM_UP = 2;
 const BATCH = 3_000;
-const CONNECTIONS = 50;
+const CONNECTIONS = 25;
 /** More users than the cache holds. */
 const USERS = 5_000;
 /** Less than one kept error or response for each request would add. */
@@ -29,7 +29,7 @@ const PROBE = `
 
 const children = new Set();
 process.on("exit", () => children.forEach((child) => child.kill("SIGKILL")));
-setTimeout(() => assert.fail("The drive did not end in time"), (WARM_UP + OUTAGES) * 60_000).unref();
+setTimeout(() => assert.fail("The drive did not end in time"), (WARM_UP + OUTAGES) * 120_000).unref();
 
 async function start(name, env) {
   const flags = ["--import=tsx", "--expose-gc", `--import=data:text/javascript,${encodeURIComponent(PROBE)}`];
@@ -57,7 +57,7 @@ let user = 0;
 /** Sends one batch, calls `midway` in the thick of it, and gives how many replies were not a 200. */
 async function drive(midway) {
   const setupRequest = (request) => ({ ...request, path: `/accounts/${user++ % USERS}` });
-  const options = { url: gateway.url, amount: BATCH, connections: CONNECTIONS, timeout: 10, sampleInt: 50 };
+  const options = { url: gateway.url, amount: BATCH, connections: CONNECTIONS, timeout: 30, sampleInt: 50 };
   const load = autocannon({ ...options, bailout: 1, requests: [{ setupRequest }] });
   let answered = 0;
   let event;

@@ -7,6 +7,8 @@ import { json } from "node:stream/consumers";
 import { expect } from "chai";
 import sinon from "sinon";
 import { Try } from "tryline";
+import { accounts } from "../../examples/gateway/accounts.ts";
+import { routes } from "../../examples/gateway/routes.ts";
 import { serve } from "../../examples/gateway/server.ts";
 import { deferred, exec, rejection, ROOT } from "../support/helpers.js";
 
@@ -75,14 +77,6 @@ describe("examples/gateway", () => {
       expect(await nextLine()).to.equal("The orders circuit is open");
     });
 
-    it("sheds the load that a slow upstream cannot take", async () => {
-      orders.answer = () => {};
-      const replies = Array.from({ length: 200 }, () => statusOf());
-      expect(await Promise.race(replies)).to.equal(503);
-      expect(orders.calls).to.be.at.most(32);
-      for (const status of await Promise.all(replies)) expect(status).to.be.oneOf([503, 504]);
-    });
-
     it("makes no further attempt for a client that has left", async () => {
       const held = orders.hold();
       const client = get(`${url}/accounts/1`).on("error", () => {});
@@ -111,6 +105,20 @@ describe("examples/gateway", () => {
       expect([answer.headers.connection, await json(answer)]).to.deep.equal(["close", { user: USER, orders: [] }]);
       expect([await nextLine(), await closed]).to.deep.equal(["Stopped", [143, null]]);
     });
+  });
+
+  it("sheds what an upstream's bulkhead and its queue cannot take", async () => {
+    const [users, orders] = await Promise.all([startUpstream(USER), startUpstream([])]);
+    const request = routes(accounts(users.url, orders.url))({ method: "GET", url: "/accounts/1" });
+    const controller = new AbortController();
+    const results = Array.from({ length: 32 + 128 + 1 }, () => request.run({ signal: controller.signal }));
+    const { value } = await results.pop();
+    controller.abort();
+    const cancelled = (await Promise.all(results)).map((result) => result.cancelled);
+    users.close();
+    orders.close();
+    expect(value).to.deep.include({ status: 503, headers: { "retry-after": "1" } });
+    expect(cancelled).to.deep.equal(results.map(() => true));
   });
 
   it("answers a bug with 500, and cancels a request that outlasts the drain", async () => {

@@ -1,3 +1,4 @@
+import { EventEmitter } from "node:events";
 import { DelayedError, UnrecoverableError } from "bullmq";
 import { expect } from "chai";
 import sinon from "sinon";
@@ -93,6 +94,21 @@ describe("toProcessor", () => {
     cleanup.resolve();
     await flush();
     expect(rejected.firstCall.args[0]).to.be.instanceOf(Error).and.include({ message: "shutting down" });
+  });
+
+  it("starts nothing if the signal has already aborted", async () => {
+    const [handler, reason] = [sinon.spy(), new Error("too late")];
+    expect(await rejection(toProcessor(handler)(jobWith(), "token", AbortSignal.abort(reason)))).to.equal(reason);
+    expect(handler.callCount).to.equal(0);
+  });
+
+  it("heeds the polyfilled signal of BullMQ 5.64, which takes only functions as listeners", async () => {
+    const events = new EventEmitter();
+    const signal = { aborted: false, addEventListener: (name, listener) => events.on(name, listener) };
+    const failure = rejection(toProcessor(() => Try.sleep(Infinity))(jobWith(), "token", signal));
+    Object.assign(signal, { aborted: true, reason: "not wanted" });
+    events.emit("abort");
+    expect(await failure).to.include({ message: "not wanted" });
   });
 
   it("hands a failed cleanup to onSuppressed", async () => {

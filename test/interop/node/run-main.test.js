@@ -2,9 +2,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
 import { expect } from "chai";
+import sinon from "sinon";
 import { Try } from "tryline";
 import { runMain } from "tryline/node";
-import { ROOT } from "../../support/helpers.js";
+import { fakeTime, ROOT } from "../../support/helpers.js";
 
 const PRELUDE = `
   import { Try } from "tryline";
@@ -17,7 +18,9 @@ const PRELUDE = `
 /** Runs a program in a process of its own. `signals` names the signal to send when it prints each word. */
 async function program(source, signals = {}) {
   const args = ["--import=tsx", "--input-type=module", "-e", PRELUDE + source];
-  const child = spawn(process.execPath, args, { cwd: ROOT, timeout: 30_000, killSignal: "SIGKILL" });
+  // A child compiles the source in another way, so its coverage would garble that of this process.
+  const env = { ...process.env, NODE_V8_COVERAGE: "" };
+  const child = spawn(process.execPath, args, { cwd: ROOT, env, timeout: 30_000, killSignal: "SIGKILL" });
   let stdout = "";
   child.stdout.on("data", (chunk) => {
     stdout += chunk;
@@ -88,6 +91,41 @@ describe("runMain", () => {
     const result = await program(`runMain(stuck, { grace: 50 });`, { up: "SIGTERM" });
     const stderr = "Exiting before cleanup has finished: the grace period of 50 ms is over\n";
     expect(result).to.deep.equal({ code: 143, stdout: "up\ncleaning\n", stderr });
+  });
+
+  describe("in virtual time", () => {
+    let clock, listeners, exit, printed;
+    beforeEach(() => {
+      clock = fakeTime();
+      listeners = new Map();
+      sinon.stub(process, "on").callsFake((name, listener) => listeners.set(name, listener));
+      sinon.stub(process, "off").callsFake((name) => listeners.delete(name));
+      exit = sinon.stub(process, "exit");
+      printed = sinon.stub(console, "error");
+    });
+
+    it("gives cleanup ten seconds by default", async () => {
+      runMain(Try.sleep(Infinity).andFinally(() => Try.sleep(Infinity)));
+      listeners.get("SIGTERM")();
+      await clock.tickAsync(9_999);
+      expect(exit.args).to.deep.equal([]);
+      await clock.tickAsync(1);
+      expect(exit.args).to.deep.equal([[143]]);
+    });
+
+    it("leaves no timer and no listener after a success", async () => {
+      runMain(Try.sleep(5));
+      expect([...listeners.keys()]).to.deep.equal(["SIGINT", "SIGTERM"]);
+      await clock.tickAsync(5);
+      expect([clock.countTimers(), listeners.size, exit.callCount]).to.deep.equal([0, 0, 0]);
+    });
+
+    it("reports a declared failure that is no Error", async () => {
+      runMain(Try.failure("no port"));
+      await clock.tickAsync(0);
+      expect(printed.args.join()).to.match(/^Failed with .*no port/);
+      expect(exit.args).to.deep.equal([[1]]);
+    });
   });
 
   it("refuses bad arguments before it touches the process", () => {

@@ -29,6 +29,8 @@ const output = (folder, format, extension, options) => ({
 const banner = '/// <reference lib="esnext.disposable" />';
 
 function onwarn(warning) {
+  // Helper types stay private on purpose. The package tests emit a consumer's declarations to show that none is needed.
+  if (warning.message.includes("private shared type exports")) return;
   throw new Error(warning.message);
 }
 

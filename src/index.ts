@@ -1,11 +1,11 @@
 export { Try, type Settled, type TryContext } from "./effect/try.js";
-export type { ErrorOf, NeedsOf, Step, ValueOf } from "./effect/step.js";
+export type { ErrorOf, NeedsOf, Step, ValueOf, Yielded } from "./effect/step.js";
 export type { ConcurrencyOptions } from "./effect/operators/concurrent.js";
 export type { NeedsEnv, NeedsLogs, NeedsState } from "./effect/operators/needs.js";
 export type { RetryOptions } from "./effect/operators/retry.js";
 export type { Clock, RunOptions } from "./effect/operators/run.js";
 export { NoSuchElementException, TimeoutError, ValidationError } from "./effect/errors.js";
-export { TaggedError } from "./effect/tagged-error.js";
+export { TaggedError, type TaggedErrorClass } from "./effect/tagged-error.js";
 export { serializeError, type SerializedError } from "./effect/serialize.js";
 export { stream, type StreamOptions } from "./effect/stream.js";
 export * from "./effect/policies/index.js";

@@ -53,11 +53,11 @@ export class Fiber {
     this.next = node;
   }
 
-  /** Starts a child once this fiber has suspended: at once, or if `later`, after all that is ready now. */
-  fork(node: Node, onEnd: OnEnd, later?: boolean): Fiber {
+  /** Starts a child as soon as the fiber that is running has suspended. */
+  fork(node: Node, onEnd: OnEnd): Fiber {
     const child = new Fiber(node, this.run, this.env, onEnd, this);
     if ((child.older = this.child)) child.older.younger = child;
-    this.run.enqueue((this.child = child), !later);
+    this.run.enqueue((this.child = child), true);
     return child;
   }
 

@@ -28,8 +28,8 @@ export function openerOf(where: string, source: Source): Opener {
  * to `collect`. The first failure ends it, and so does a call of `owner.resume`. If `collect` gives a node, the item
  * keeps its place until that has run. When all items are done it gives `undefined`.
  *
- * Each worker is a fiber that takes item after item. A worker that takes one leaves a spare at the back of the queue,
- * which starts only when the others wait. So sync items need one worker, and a failure stops all that have not begun.
+ * Each worker is a fiber that takes item after item. A worker that takes one leaves a spare in the queue, which
+ * starts only when that item has to wait. So sync items need one worker, and a failure stops all that have not begun.
  */
 export function pool(
   owner: Fiber,
@@ -44,7 +44,7 @@ export function pool(
   let pulling = false;
   let exhausted = false;
 
-  function hire(later: boolean): void {
+  function hire(): void {
     let index: number;
 
     const take = (worker: Fiber): Node | undefined => {
@@ -73,7 +73,7 @@ export function pool(
       if (result.done) return UNIT;
       exhausted = false;
       if (worker.cancellation) return fail(worker.abort());
-      if (!hasSpare && workers < concurrency) hire(true);
+      if (!hasSpare && workers < concurrency) hire();
       worker.stack.push(finish);
       return follow(start(result.value, (index = taken++)), worker);
     };
@@ -91,13 +91,9 @@ export function pool(
       hasSpare = false;
       return take(worker);
     });
-    owner.fork(
-      first,
-      (failure) => {
-        if (failure ?? !owner.child) owner.resume(outcome(failure));
-      },
-      later,
-    );
+    owner.fork(first, (failure) => {
+      if (failure ?? !owner.child) owner.resume(outcome(failure));
+    });
   }
 
   if (iterator.return) {
@@ -109,5 +105,5 @@ export function pool(
     });
     guard(owner, (failure, value) => (exhausted ? outcome(failure, value) : cleanUp(owner, close, failure, value)));
   }
-  hire(false);
+  hire();
 }

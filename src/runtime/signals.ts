@@ -3,8 +3,8 @@ type Ref = Pick<WeakRef<AbortController>, "deref">;
 /** How many of the latest signals are held strongly. */
 const RECENT = 256;
 
-/** Keeps a controller alive for as long as anyone holds its signal. */
-const owners = /* @__PURE__ */ new WeakMap<AbortSignal, AbortController>();
+/** Under this key a signal holds its controller, which then lives for as long as anyone holds the signal. */
+const OWNER = /* @__PURE__ */ Symbol();
 
 /**
  * The signals that a fiber must abort if it is cancelled. They outlive their steps, since a later step may still be
@@ -12,18 +12,16 @@ const owners = /* @__PURE__ */ new WeakMap<AbortSignal, AbortController>();
  */
 export class Signals {
   #refs: Ref[] = [];
-  #sweepAt = 2 * RECENT;
+  #sweepAt = RECENT;
 
   add(ref: Ref): void {
-    if (this.#refs.push(ref) < this.#sweepAt) return;
-    const old = this.#refs.length - RECENT;
-    this.#refs = this.#refs.flatMap((each, index) => {
-      const controller = each.deref();
-      if (!controller) return [];
-      owners.set(controller.signal, controller);
-      return index < old ? new WeakRef(controller) : each;
-    });
-    this.#sweepAt = 2 * this.#refs.length;
+    const refs = this.#refs;
+    const aged = refs.push(ref) - 1 - RECENT;
+    const controller = aged >= 0 && refs[aged]?.deref();
+    if (!controller) return;
+    refs[aged] = new WeakRef(controller);
+    Object.assign(controller.signal, { [OWNER]: controller });
+    if (aged > this.#sweepAt) this.#sweepAt = 2 * (this.#refs = refs.filter((each) => each.deref())).length;
   }
 
   /** Both sets in one. The smaller moves, so that deep nesting does not take quadratic time. */

@@ -6,14 +6,6 @@ import { Try } from "../../effect/try.js";
 import { isError } from "../../runtime/failure.js";
 import { isObject, show } from "../../runtime/show.js";
 
-/** Early versions of BullMQ pass a polyfill, which lacks parts of a real signal. It lasts one attempt, so the listener may stay. */
-function native(signal: AbortSignal | undefined): AbortSignal | undefined {
-  if (!signal || signal.aborted) return signal && AbortSignal.abort(signal.reason);
-  const controller = new AbortController();
-  signal.addEventListener("abort", () => controller.abort(signal.reason));
-  return controller.signal;
-}
-
 /** BullMQ stores a failure's `message` and `stack`, so one that is no Error is wrapped. */
 function asError(failure: unknown): Error {
   if (isError(failure)) return failure;
@@ -63,7 +55,7 @@ export function toProcessor<J extends Job, A>(
   return async (job, _token, signal) => {
     const result = await Try.success(job)
       .flatMap(handler)
-      .run({ ...options, signal: native(signal) });
+      .run({ ...options, signal });
     if (result.ok) return result.value;
     if (result.cancelled) throw asError(signal?.reason);
 

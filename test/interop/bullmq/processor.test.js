@@ -104,7 +104,11 @@ describe("toProcessor", () => {
 
   it("heeds the polyfilled signal of BullMQ 5.64, which takes only functions as listeners", async () => {
     const events = new EventEmitter();
-    const signal = { aborted: false, addEventListener: (name, listener) => events.on(name, listener) };
+    const signal = {
+      aborted: false,
+      addEventListener: events.on.bind(events),
+      removeEventListener: events.off.bind(events),
+    };
     const failure = rejection(toProcessor(() => Try.sleep(Infinity))(jobWith(), "token", signal));
     Object.assign(signal, { aborted: true, reason: "not wanted" });
     events.emit("abort");

@@ -93,7 +93,7 @@ export class Try<out A, out E = Error, out R = never> {
   }
 
   /** A Try with a declared failure, which can be any value. */
-  static failure<A = never, E = Error>(error: E): Try<A, E> {
+  static failure<A = never, E = Error>(error: E): Try<NoInfer<A>, E> {
     return new Try(fail(declared(error)));
   }
 

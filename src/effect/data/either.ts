@@ -200,10 +200,10 @@ export class Right<out R> extends Either<never, R> {
 }
 
 /** Makes a Left. */
-export const left = <L, R = never>(value: L): Either<L, R> => new Left(value);
+export const left = <L, R = never>(value: L): Either<L, NoInfer<R>> => new Left(value);
 
 /** Makes a Right, of any value: `right(undefined)` is one too. */
-export const right = <R, L = never>(value: R): Either<L, R> => new Right(value);
+export const right = <R, L = never>(value: R): Either<NoInfer<L>, R> => new Right(value);
 
 const same = <T>(value: T): T => value;
 

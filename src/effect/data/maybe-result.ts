@@ -12,7 +12,7 @@ export class Maybe<out T> extends BaseMaybe<T> {
   }
 
   /** The same as `none`. */
-  static none<T = never>(): Maybe<T> {
+  static none<T = never>(): Maybe<NoInfer<T>> {
     return new Maybe();
   }
 
@@ -30,12 +30,12 @@ export class Maybe<out T> extends BaseMaybe<T> {
 /** Holds an Ok `T` or a Fail `E`. In a chain an Ok continues, and a Fail is a declared failure. */
 export abstract class Result<out T, out E> extends BaseResult<T, E> {
   /** The same as `ok`. */
-  static ok<T, E = never>(value: T): Result<T, E> {
+  static ok<T, E = never>(value: T): Result<T, NoInfer<E>> {
     return ok(value);
   }
 
   /** The same as `fail`. */
-  static fail<T = never, E = unknown>(error: E): Result<T, E> {
+  static fail<T = never, E = unknown>(error: E): Result<NoInfer<T>, E> {
     return fail(error);
   }
 
@@ -91,13 +91,13 @@ export const maybe = <T = never>(value?: T | null): Maybe<NonNullable<T>> => new
 export const some = <T>(value: T): Maybe<T> => new Maybe(value);
 
 /** Makes a None. */
-export const none = <T = never>(): Maybe<T> => new Maybe();
+export const none = <T = never>(): Maybe<NoInfer<T>> => new Maybe();
 
 /** Makes an Ok. */
-export const ok = <T, E = never>(value: T): Result<T, E> => new OkResult<T, E>(value);
+export const ok = <T, E = never>(value: T): Result<T, NoInfer<E>> => new OkResult<T, E>(value);
 
 /** Makes a Fail. */
-export const fail = <T = never, E = unknown>(error: E): Result<T, E> => new FailResult(error);
+export const fail = <T = never, E = unknown>(error: E): Result<NoInfer<T>, E> => new FailResult(error);
 
 /** An Ok of `value` if `predicate` holds, or else a Fail of `error`. */
 export const result = <T, E>(predicate: Predicate, value: T, error: E): Result<T, E> =>

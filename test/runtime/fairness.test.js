@@ -1,0 +1,95 @@
+import { expect } from "chai";
+import sinon from "sinon";
+import { right, TimeoutError, Try } from "tryline";
+import { pause } from "../../src/runtime/scheduler.js";
+import { flush, script } from "../support/helpers.js";
+import { begin } from "../support/steps.js";
+
+const spin = (step) => step.flatMap(() => spin(step));
+const count = (n) => (n > 0 ? Try.success(n - 1).flatMap(count) : Try.success("done"));
+const endlessly = { [Symbol.iterator]: () => ({ next: () => ({ value: 1 }) }) };
+
+const ENDLESS = {
+  "sync steps": spin(Try.success()),
+  "resolved promises": spin(Try.of(() => Promise.resolve())),
+  "zero-delay retries": Try.failure("no").retry({ retries: Infinity, delay: 0 }),
+  "a generator": Try.gen(function* () {
+    for (;;) yield* right();
+  }),
+  "forEach items": Try.forEach(endlessly, right, { concurrency: Infinity }),
+  races: spin(Try.race([right(), right()])),
+};
+
+describe("fairness", () => {
+  for (const [kind, loop] of Object.entries(ENDLESS)) {
+    it(`times out an endless loop of ${kind}, on real and on fake timers`, async () => {
+      expect((await loop.timeout(20).run()).error).to.be.instanceOf(TimeoutError);
+      const clock = sinon.useFakeTimers();
+      const settled = loop.timeout(20).run();
+      await clock.tickAsync(20);
+      expect((await settled).error).to.be.instanceOf(TimeoutError);
+    });
+  }
+
+  it("ends a long sync run with no tick under all of sinon's fakes", async () => {
+    sinon.useFakeTimers();
+    expect(await count(1_000_000).get()).to.equal("done");
+  });
+
+  it("does so too when the fakes came before the import, and lets the process exit", async () => {
+    const output = await script(`
+      import sinon from "sinon";
+      const clock = sinon.useFakeTimers({ toNotFake: ["nextTick", "queueMicrotask"] });
+      const { Try } = await import("tryline");
+      const count = (n) => (n > 0 ? Try.success(n - 1).flatMap(count) : Try.success("done"));
+      console.log(await count(2_000_000).get());`);
+    expect(output).to.equal("done");
+  });
+
+  it("hands the event loop back within a few milliseconds, even of slow steps", async () => {
+    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const run = begin(spin(Try.of(() => void (clock.now += 1))));
+    const slices = [];
+    for (let turn = 0; turn < 10; turn++) {
+      const before = clock.now;
+      await flush();
+      slices.push(clock.now - before);
+    }
+    run.abort();
+    await run;
+    expect(Math.max(...slices)).to.be.within(4, 8);
+  });
+
+  it("shares the turns evenly between long runs", async () => {
+    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const steps = [0, 0, 0];
+    const runs = steps.map((_, id) => begin(spin(Try.of(() => ((clock.now += 1), steps[id]++)))));
+    for (let turn = 0; turn < 90; turn++) await flush();
+    runs.forEach((run) => run.abort());
+    await Promise.all(runs);
+    expect(Math.max(...steps) - Math.min(...steps)).to.be.at.most(10);
+  });
+
+  it("does not pause a run that has been waiting, or a young one, for the time that passed", async () => {
+    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const [old, young] = [0, 1].map(() => ({ steps: -1, stride: 0, firstAsked: undefined, lastAsked: -1 }));
+    await flush();
+    expect(pause(old)).to.equal(undefined);
+    await flush();
+    clock.tick(1000);
+    expect(pause(old)).to.equal(undefined);
+    clock.tick(4);
+    expect(pause(young)).to.equal(undefined);
+    const turn = pause(old);
+    expect(turn).to.be.instanceOf(Promise);
+    await turn;
+  });
+
+  it("reads the time rarely while steps are fast", async () => {
+    const now = sinon.stub(Date, "now").returns(5);
+    await count(10).get();
+    expect(now.callCount).to.equal(0);
+    await count(12_800).get();
+    expect(now.callCount).to.be.within(90, 120);
+  });
+});

@@ -1,12 +1,12 @@
 import { declared, type Failure } from "../runtime/failure.js";
-import { fail, NODE, Op, outcome, succeed, type Node } from "../runtime/node.js";
-import { call, flatMap, map, onExit, type Callback } from "../runtime/primitives.js";
+import { fail, NODE, outcome, succeed, type Node } from "../runtime/node.js";
+import { call, flatMap, map, type Callback } from "../runtime/primitives.js";
 import { checkDuration, checkFunction, checkStep } from "./arguments.js";
 import { Left, Right, type Either } from "./data/either.js";
 import type { NoSuchElementException, TimeoutError, ValidationError } from "./errors.js";
 import { summarize } from "./label.js";
 import { andFinally, uncancellable, using } from "./operators/cleanup.js";
-import { all, allSettled, any, combine, forEach, race, validate } from "./operators/concurrent.js";
+import { allSettled, any, combine, forEach, race, together, validate } from "./operators/concurrent.js";
 import type { ConcurrencyOptions, StepIn, Steps } from "./operators/concurrent.js";
 import { checkBody, generate } from "./operators/generator.js";
 import { provide, withLogs, withState } from "./operators/needs.js";
@@ -17,7 +17,7 @@ import { asFailure, asStep, asValue, recover, reify } from "./operators/recover.
 import type { ErrorClass, Handled, Handlers, Instances, Named, NameOf, NotNamed } from "./operators/recover-types.js";
 import type { OnlyNamesOf, Returned, ReturnedSteps, StepHandlers, WithoutClass } from "./operators/recover-types.js";
 import { retry, type RetryOptions } from "./operators/retry.js";
-import { launch, launchSync, type RunOptions } from "./operators/run.js";
+import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } from "./operators/run.js";
 import { sleep, timeout } from "./operators/time.js";
 import { filter, named, transform, transformIf } from "./operators/transform.js";
 import { serializeError } from "./serialize.js";
@@ -69,8 +69,6 @@ export class Try<out A, out E = Error, out R = never> {
   /** For the compiler only: there is no such property at run time. */
   declare readonly "~step": StepTypes<A, E, R, true>;
   readonly #node: Node;
-  /** How the latest run ended, where `null` is a success. */
-  #latest: Failure | null | undefined;
 
   /** Use `Try.of`, `Try.success` or another static method. */
   private constructor(node: Node) {
@@ -132,7 +130,7 @@ export class Try<out A, out E = Error, out R = never> {
   static gen<Y extends AnyYielded, A>(
     body: () => Generator<Y, A, unknown>,
   ): Try<Awaited<A>, ErrorOf<YieldedStep<Y>>, NeedsOf<YieldedStep<Y>>> {
-    return new Try(generate("Try.gen", checkBody("Try.gen", body), body));
+    return new Try(generate(checkBody("Try.gen", body)));
   }
 
   /** Like `Try.gen`, for a function with arguments. If the generator function has a name, `explain` reports it. */
@@ -141,7 +139,7 @@ export class Try<out A, out E = Error, out R = never> {
   ): (...args: Args) => Try<Awaited<A>, ErrorOf<YieldedStep<Y>>, NeedsOf<YieldedStep<Y>>> {
     const { name } = checkBody("Try.fn", body);
     return function (this: unknown, ...args) {
-      const node = generate("Try.fn", () => body.apply(this, args));
+      const node = generate(body, this, args);
       return new Try(name ? named(node, name) : node);
     };
   }
@@ -171,7 +169,7 @@ export class Try<out A, out E = Error, out R = never> {
     steps: T,
     options?: ConcurrencyOptions,
   ): Try<Values<T>, ErrorOf<StepIn<T>>, NeedsOf<StepIn<T>>> {
-    return new Try(all(steps, options));
+    return new Try(together("all", steps, options));
   }
 
   /** Like `all`, but runs every step to its end and gives their settled Trys. */
@@ -183,7 +181,7 @@ export class Try<out A, out E = Error, out R = never> {
     never,
     NeedsOf<StepIn<T>>
   > {
-    return new Try(allSettled(steps, options, Try.#settle));
+    return new Try(allSettled(steps, options, settle));
   }
 
   /** Like `all`, but runs every step to its end, and fails with a `ValidationError` that holds every failure. */
@@ -449,89 +447,49 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Runs the chain and gives its value. It rejects with the failure, or with the signal's reason if it is cancelled. */
   get(this: Try<A, E>, options?: RunOptions): Promise<A> {
-    return new Promise((resolve, reject) => {
-      launch("get", this.#node, options, (failure, value) => {
-        this.#latest = failure ?? null;
-        if (failure) reject(failure.raw);
-        else resolve(value as A);
-      });
-    });
+    return launch("get", this.#node, options, valueOrRejection);
   }
 
   /** Runs the chain and gives a settled Try: `{ ok: true, value }` or `{ ok: false, error, cancelled }`. It never rejects. */
   run(this: Try<A, E>, options?: RunOptions): Promise<Settled<A, E>> {
-    return new Promise((resolve) => {
-      launch("run", this.#node, options, (failure, value) => {
-        this.#latest = failure ?? null;
-        resolve(Try.#settle(failure, value) as Settled<A, E>);
-      });
-    });
+    return launch("run", this.#node, options, settle);
   }
 
   /** Runs the chain, and gives `fallback` if it fails. Cancellation still rejects. */
   getOrElse<B>(this: Try<A, E>, fallback: B, options?: RunOptions): Promise<A | Awaited<B>> {
-    return this.#getOr("getOrElse", () => fallback, asValue, options);
+    return getOr("getOrElse", this.#node, () => fallback, asValue, options);
   }
 
   /** Runs the chain, and gives what `handler` makes of a failure. Cancellation still rejects. */
   getOrElseGet<B>(this: Try<A, E>, handler: (error: E | Error) => Awaitable<B>, options?: RunOptions): Promise<A | B> {
-    return this.#getOr("getOrElseGet", handler, asValue, options);
+    return getOr("getOrElseGet", this.#node, handler, asValue, options);
   }
 
   /** Runs the chain, and rejects with what `handler` makes of a failure. */
   getOrElseThrow<E2>(this: Try<A, E>, handler: (error: E | Error) => Awaitable<E2>, options?: RunOptions): Promise<A> {
-    return this.#getOr("getOrElseThrow", handler, asFailure, options);
+    return getOr("getOrElseThrow", this.#node, handler, asFailure, options);
   }
 
   /** Runs a chain of sync steps, and returns its value or throws its failure. An async step cancels the run and throws. */
   getSync(this: Try<A, E>): A {
-    const [failure, value] = launchSync(this.#node);
-    this.#latest = failure ?? null;
-    if (failure) throw failure.raw;
-    return value as A;
-  }
-
-  async #getOr(where: string, handler: Callback, finish: typeof asValue, options?: RunOptions): Promise<never> {
-    const recorded = onExit(this.#node, (failure, value) => {
-      this.#latest = failure ?? null;
-      return outcome(failure, value);
-    });
-    return new Try<never, never>(recover(where, recorded, [checkFunction(where, "handler", handler)], finish)).get(
-      options,
-    );
-  }
-
-  static #settle(this: void, failure: Failure | undefined, value: unknown): unknown {
-    // A cancelled run, run again, fails with the reason.
-    const settled = new Try(outcome(failure && { ...failure, cancelled: false }, value));
-    return Object.assign(
-      settled,
-      failure ? { ok: false, error: failure.error, cancelled: failure.cancelled === true } : { ok: true, value },
-    );
+    return getSync(this.#node) as A;
   }
 
   // Ask
 
   /** Whether it succeeded. On a chain this is its latest finished run, and throws before any: prefer `run()`'s result. */
   isSuccess(): boolean {
-    return !this.#known("isSuccess");
+    return !latestOf("isSuccess", this.#node);
   }
 
   /** Whether it failed or was cancelled. On a chain this is its latest finished run, and throws before any. */
   isFailure(): boolean {
-    return Boolean(this.#known("isFailure"));
+    return Boolean(latestOf("isFailure", this.#node));
   }
 
   /** Its failure, or `undefined` after a success. On a chain this is its latest finished run, and throws before any. */
   getCause(): E | Error | undefined {
-    return this.#known("getCause")?.error as E | Error | undefined;
-  }
-
-  #known(where: string): Failure | null {
-    const { op, arg } = this.#node;
-    const known = op === Op.Succeed ? null : op === Op.Fail ? (arg as Failure) : this.#latest;
-    if (known === undefined) throw new Error(`${where}: this Try has not finished a run. Call await run() first`);
-    return known;
+    return latestOf("getCause", this.#node)?.error as E | Error | undefined;
   }
 
   // Protocols
@@ -543,8 +501,9 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** A settled Try as data, with its error through `serializeError`. Any other Try is the text of its last steps. */
   toJSON(): unknown {
-    if (!("ok" in this)) return summarize(this.#node);
-    return "error" in this ? Object.assign({}, this, { error: serializeError(this.error) }) : Object.assign({}, this);
+    return "ok" in this
+      ? Object.assign({}, this, "error" in this && { error: serializeError(this.error) })
+      : summarize(this.#node);
   }
 
   /** @internal */
@@ -563,3 +522,10 @@ type Pipe<In, Out> = (input: In) => Out;
 
 /** The typed front of a node. The caller answers for the types. */
 export const fromNode = <A, E, R>(node: Node): Try<A, E, R> => Try.from(node as unknown as Step<never, never>);
+
+/** The settled Try of an outcome. A cancelled one, run again, fails with the reason. */
+const settle = (failure: Failure | undefined, value: unknown): unknown =>
+  Object.assign(
+    fromNode(outcome(failure && { ...failure, cancelled: false }, value)),
+    failure ? { ok: false, error: failure.error, cancelled: !!failure.cancelled } : { ok: true, value },
+  );

@@ -1,4 +1,4 @@
-import { thrown, UNWANTED, type Failure } from "./failure.js";
+import { replacing, thrown, UNWANTED, type Failure } from "./failure.js";
 import { fail, type Node } from "./node.js";
 import type { Run } from "./run.js";
 import type { Signals } from "./signals.js";
@@ -13,6 +13,8 @@ export interface Env {
   readonly logs?: unknown[];
   readonly trace?: unknown;
 }
+
+const adopt = async (thenable: PromiseLike<unknown>): Promise<unknown> => thenable;
 
 /**
  * One line of execution: a stack of frames, and a place in the run's tree.
@@ -39,8 +41,8 @@ export class Fiber {
   younger: Fiber | undefined = undefined;
   /** Whether its parent's cancellation passes it by. */
   shielded = false;
-  #onValue: ((value: unknown) => void) | undefined;
-  #onError: ((error: unknown) => void) | undefined;
+  private onValue: ((value: unknown) => void) | undefined = undefined;
+  private onError: ((error: unknown) => void) | undefined = undefined;
 
   constructor(
     node: Node,
@@ -75,18 +77,18 @@ export class Fiber {
   /** Suspends for a promise, whose value goes to the top frame. Cancellation abandons it. */
   await(promise: PromiseLike<unknown>): undefined {
     // One pair of callbacks serves every wait: the only wait that ends early is a cancelled fiber's last.
-    void Promise.prototype.then.call(
-      Promise.resolve(promise),
-      (this.#onValue ??= (value) => {
-        this.#settle(undefined, value);
+    // Any `then` but the native one goes through a new promise, which calls back once and never at once.
+    void (promise.then === Promise.prototype.then ? promise : adopt(promise)).then(
+      (this.onValue ??= (value) => {
+        this.settle(undefined, value);
       }),
-      (this.#onError ??= (error) => {
-        this.#settle(fail(thrown(error)));
+      (this.onError ??= (error) => {
+        this.settle(fail(thrown(error)));
       }),
     );
   }
 
-  #settle(next: Node | undefined, value?: unknown): void {
+  private settle(next: Node | undefined, value?: unknown): void {
     if (this.cancellation) return;
     this.next = next;
     this.value = value;
@@ -98,24 +100,24 @@ export class Fiber {
   resume(node: Node): void {
     if (this.next) return;
     this.next = node;
-    this.#cancelChildren(UNWANTED);
-    this.#leave(false);
+    this.cancelChildren(UNWANTED);
+    this.leave(false);
   }
 
   /** Called by the interpreter when a step has left the fiber waiting. That step may itself have ended the wait. */
   suspend(): void {
     this.waiting = true;
-    if (this.cancellation && !this.child?.shielded) this.#cancelChildren(this.cancellation);
+    if (this.cancellation && !this.child?.shielded) this.cancelChildren(this.cancellation);
     else if (!this.next) return;
-    this.#leave(true);
+    this.leave(true);
   }
 
-  #cancelChildren(cancellation: Failure): void {
+  private cancelChildren(cancellation: Failure): void {
     for (let child = this.child; child; child = child.older) child.cancel(cancellation);
   }
 
   /** Releases the wait, and queues the fiber if its children are gone. */
-  #leave(first: boolean): void {
+  private leave(first: boolean): void {
     const { release } = this;
     this.release = undefined;
     release?.();
@@ -135,7 +137,7 @@ export class Fiber {
       // Shielded work may be using what earlier steps opened, so their signals stay live until it is done.
       if (fiber.child?.shielded) continue;
       for (let child = fiber.child; child; child = child.older) tree.push(child);
-      fiber.#leave(false);
+      fiber.leave(false);
       fiber.abort();
     }
   }
@@ -160,7 +162,10 @@ export class Fiber {
   end(failure: Failure | undefined, value: unknown): void {
     const { parent, older, younger, onEnd } = this;
     this.onEnd = this.older = this.younger = undefined;
-    if (!parent) return onEnd?.(failure, value);
+    if (!parent) {
+      this.run.close();
+      return onEnd?.(this.cancellation ? replacing(failure, this.abort()) : failure, value);
+    }
     if (older) older.younger = younger;
     if (younger) younger.older = older;
     else parent.child = older;
@@ -170,6 +175,6 @@ export class Fiber {
     this.bequeath();
     onEnd?.(failure, value);
     parent.waiting = true;
-    if (parent.next ?? parent.cancellation) parent.#leave(true);
+    if (parent.next ?? parent.cancellation) parent.leave(true);
   }
 }

@@ -63,7 +63,7 @@ export function interpret(fiber: Fiber): void {
       } else {
         if (op === Op.FlatMap) next = follow((arg as (value: unknown) => unknown)(value), fiber);
         else if (op === Op.Exit) next = (arg as ExitHandler)(failure, value, fiber);
-        else if (op === Op.Act) next = (arg as Action)(fiber);
+        else if (op === Op.Act) next = (arg as Action)(fiber, node);
         else next = (arg as (failure: unknown, fiber: Fiber) => Node)(failure, fiber);
         if (next) continue;
       }

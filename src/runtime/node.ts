@@ -21,11 +21,14 @@ export const NODE: unique symbol = Symbol.for("tryline.node");
 
 /** One operation in the graph. All nodes have this one shape, which keeps the interpreter's property reads fast. */
 export class Node {
+  /** How the latest run of this node as a whole chain ended, where `null` is a success. The one part that changes. */
+  latest: Failure | null | undefined = undefined;
+
   constructor(
     readonly op: Op,
     readonly source: Node | undefined,
     readonly arg: unknown,
-    /** The operator as the user wrote it, and its telling argument. Only printing reads these two. */
+    /** The operator as the user wrote it, and its telling argument. They are there for printing. */
     readonly name?: string,
     readonly detail?: unknown,
   ) {}

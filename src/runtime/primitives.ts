@@ -10,7 +10,7 @@ import { isThenable } from "./show.js";
 export type Callback = (...args: never[]) => unknown;
 
 /** Gives the node to go on with, or `undefined` to suspend the fiber until something calls `fiber.resume`. */
-export type Action = (fiber: Fiber) => Node | undefined;
+export type Action = (fiber: Fiber, node: Node) => Node | undefined;
 
 /** Like an action, given the outcome of a source. */
 export type ExitHandler = (failure: Failure | undefined, value: unknown, fiber: Fiber) => Node | undefined;

@@ -22,9 +22,11 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
   listening = false;
   /** Told of each `Try.of` before it is called. A throw stands for the call's own. */
   declare onCall?: (node: Node, task: Task) => void;
-  #first: Task | undefined;
-  #last: Task | undefined;
-  #ring: (() => void) | undefined;
+  /** Stops watching the run's signal. */
+  unwatch: (() => void) | undefined = undefined;
+  private first: Task | undefined = undefined;
+  private last: Task | undefined = undefined;
+  private ring: (() => void) | undefined = undefined;
 
   constructor(
     readonly clock: RunClock,
@@ -35,36 +37,42 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
 
   /** Queues a task. Forks and joins go `first`, which gives the order that nested calls would. */
   enqueue(task: Task, first?: boolean): void {
-    if (!this.#first) this.#first = this.#last = task;
+    if (!this.first) this.first = this.last = task;
     else if (first) {
-      task.behind = this.#first;
-      this.#first = task;
-    } else this.#last = (this.#last as Task).behind = task;
-    this.#ring?.();
+      task.behind = this.first;
+      this.first = task;
+    } else this.last = (this.last as Task).behind = task;
+    this.ring?.();
   }
 
   /** Runs `task`, and then every task that is or becomes ready. */
   drain(task?: Task): void {
     // The bell is set aside meanwhile, as this loop will find whatever is queued.
-    const ring = this.#ring;
-    this.#ring = undefined;
+    const ring = this.ring;
+    this.ring = undefined;
     if (task) this.enter(task);
-    while ((task = this.#first)) {
-      this.#first = task.behind;
+    while ((task = this.first)) {
+      this.first = task.behind;
       task.behind = undefined;
       this.enter(task);
     }
-    this.#last = undefined;
-    this.#ring = ring;
-    if (this.listening && !ring) this.#hangBell();
+    this.last = undefined;
+    this.ring = ring;
+    if (this.listening && !ring) this.hangBell();
   }
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */
-  #hangBell(): void {
-    void new Promise<void>((ring) => (this.#ring = ring)).then(() => {
-      this.#ring = undefined;
+  private hangBell(): void {
+    void new Promise<void>((ring) => (this.ring = ring)).then(() => {
+      this.ring = undefined;
       this.drain();
     });
+  }
+
+  /** Stops listening, when the root fiber has ended. */
+  close(): void {
+    this.listening = false;
+    this.unwatch?.();
   }
 
   /** Hands an error to `onSuppressed`. If that fails too, the console gets both. */

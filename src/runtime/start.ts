@@ -1,6 +1,6 @@
 import { watchSignal } from "./abort.js";
 import { systemClock, type RunClock } from "./clock.js";
-import { cancelledBy, replacing } from "./failure.js";
+import { cancelledBy } from "./failure.js";
 import { Fiber, type Env, type OnEnd } from "./fiber.js";
 import { interpret } from "./interpreter.js";
 import type { Node } from "./node.js";
@@ -13,22 +13,17 @@ export interface Settings {
   readonly onSuppressed?: Reporter | undefined;
 }
 
+function cancelOn(signal: AbortSignal, root: Fiber): void {
+  root.run.listening = true;
+  root.run.unwatch = watchSignal(signal, () => root.cancel(cancelledBy(signal.reason)));
+}
+
 /** Makes the root fiber of a new run. `root.run.drain(root)` starts it, in the async context that its steps will see. */
 export function prepare(node: Node, settings: Settings | undefined, onEnd: OnEnd, env?: Env): Fiber {
   const run = new Run(settings?.clock ?? systemClock, settings?.onSuppressed, interpret);
   const signal = settings?.signal;
-  let unwatch: (() => void) | undefined;
-  const root: Fiber = new Fiber(node, run, env, (failure, value) => {
-    unwatch?.();
-    run.listening = false;
-    onEnd(root.cancellation ? replacing(failure, root.abort()) : failure, value);
-  });
-  if (signal) {
-    run.listening = true;
-    unwatch = watchSignal(signal, () => {
-      root.cancel(cancelledBy(signal.reason));
-    });
-  }
+  const root = new Fiber(node, run, env, onEnd);
+  if (signal) cancelOn(signal, root);
   run.clock.attach?.(run);
   return root;
 }

@@ -1,13 +1,14 @@
 import { declared, thrown, type Failure } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { fail, nodeOf, succeed, type Node } from "../../runtime/node.js";
-import { act, guard, map, onCatch } from "../../runtime/primitives.js";
+import { act, guard, map, onCatch, onExit } from "../../runtime/primitives.js";
 import { tagOf } from "../../runtime/show.js";
 import { checkCount, checkFunction, checkOptions, checkStep, reject } from "../arguments.js";
 import { ValidationError } from "../errors.js";
 import type { AnyStep } from "../step.js";
-import { openerOf, pool, type Opener, type Source } from "./pool.js";
+import { openerOf, pool, type Opened, type Source, type Start } from "./pool.js";
 import { reify } from "./recover.js";
+import type { Conclude } from "./run.js";
 
 /** How many steps may run at once. */
 export interface ConcurrencyOptions {
@@ -27,116 +28,90 @@ export interface Branches {
   readonly keys: readonly string[] | undefined;
 }
 
+/** A success that has to end a pool, as a failure does, travels as one. */
+type Ending = Failure & { readonly winner?: Node };
+
+/** Makes the result from the values, in input order. `give` puts values in the shape of the input. */
+type Finish = (values: unknown[], give: (values: unknown[]) => Node) => Node;
+
 export function concurrencyOf(where: string, options: ConcurrencyOptions | undefined, otherwise: number): number {
   const { concurrency = otherwise } = checkOptions(where, options);
   return checkCount(where, "concurrency", concurrency, 1);
 }
 
-function branchesOf(where: string, steps: unknown, arrayOnly?: boolean): Branches {
-  const isArray = Array.isArray(steps);
-  if (!isArray && (arrayOnly === true || tagOf(steps) !== "Object" || nodeOf(steps))) {
-    reject(where, "steps", arrayOnly ? "an array" : "an array or a record", steps);
-  }
-  const keys = isArray ? undefined : Object.keys(steps as object);
+/** Runs a pool, and goes on with what `finish` makes of the values. */
+function gather(owner: Fiber, items: Opened, limit: number, start: Start, finish: (values: unknown[]) => Node): undefined {
+  const values: unknown[] = [];
+  guard(owner, (failure: Ending | undefined) => (failure ? (failure.winner ?? fail(failure)) : finish(values)));
+  pool(owner, items, limit, start, (value, index) => void (values[index] = value));
+}
+
+export function forEach(items: Source, callback: Start, options?: ConcurrencyOptions): Node {
+  const where = "Try.forEach";
+  const open = openerOf(where, items);
+  checkFunction(where, "callback", callback);
+  const limit = concurrencyOf(where, options, 1);
+  return act((owner) => gather(owner, open(), limit, callback, succeed), undefined, "forEach", callback);
+}
+
+/** Runs an array or a record of steps, each through `wrap`. */
+export function together(
+  name: string,
+  steps: object,
+  options?: ConcurrencyOptions,
+  wrap = (node: Node): Node => node,
+  finish: Finish = (values, give) => give(values),
+): Node {
+  const where = `Try.${name}`;
+  const keys = Array.isArray(steps)
+    ? undefined
+    : tagOf(steps) === "Object" && !nodeOf(steps)
+      ? Object.keys(steps)
+      : reject(where, "steps", "an array or a record", steps);
   const nodes = Array.from(
-    isArray ? (steps as unknown[]) : Object.values(steps as object),
+    keys ? Object.values(steps) : (steps as unknown[]),
     (step: unknown, index) => nodeOf(step) ?? checkStep(where, `steps[${keys?.[index] ?? index}]`, step),
   );
-  return { nodes, keys };
+  const limit = concurrencyOf(where, options, Infinity);
+  const give = (values: unknown[]): Node =>
+    succeed(keys ? Object.fromEntries(keys.map((key, index) => [key, values[index]])) : values);
+  const action = (owner: Fiber): undefined =>
+    gather(owner, [nodes.values()], limit, wrap, (values) => finish(values, give));
+  return act(action, undefined, name, { nodes, keys } satisfies Branches);
 }
 
-const open = ({ nodes }: Branches): ReturnType<Opener> => [nodes.values(), false];
-
-/** Runs a pool, and goes on with what `finish` makes of the values in input order. */
-function gather(
-  owner: Fiber,
-  items: ReturnType<Opener>,
-  concurrency: number,
-  start: (item: never, index: number) => unknown,
-  finish: (values: unknown[]) => Node,
-): undefined {
-  const values: unknown[] = [];
-  guard(owner, (failure) => (failure ? fail(failure) : finish(values)));
-  // Each place is made when its item starts, which keeps the array dense.
-  const begin = (item: never): unknown => start(item, values.push(undefined) - 1);
-  pool(owner, items, concurrency, begin, (value, index) => void (values[index] = value));
-}
-
-export function forEach(
-  items: Source,
-  callback: (item: never, index: number) => unknown,
-  options?: ConcurrencyOptions,
-): Node {
-  const where = "Try.forEach";
-  const opener = openerOf(where, items);
-  checkFunction(where, "callback", callback);
-  const concurrency = concurrencyOf(where, options, 1);
-  return act((owner) => gather(owner, opener(), concurrency, callback, succeed), undefined, "forEach", callback);
-}
-
-/** Runs an array or a record of steps, each through `wrap`, and gives their values in the same shape unless `refuse` finds a failure. */
-function together(
-  name: string,
-  steps: unknown,
-  options: ConcurrencyOptions | undefined,
-  wrap: (node: Node) => Node,
-  refuse?: (values: unknown[]) => Node | undefined,
-): Node {
-  const branches = branchesOf(`Try.${name}`, steps);
-  const concurrency = concurrencyOf(`Try.${name}`, options, Infinity);
-  const { keys } = branches;
-  const finish = (values: unknown[]): Node =>
-    refuse?.(values) ?? succeed(keys ? Object.fromEntries(keys.map((key, index) => [key, values[index]])) : values);
-  return act((owner) => gather(owner, open(branches), concurrency, wrap, finish), undefined, name, branches);
-}
-
-const itself = (node: Node): Node => node;
-
-export const all = (steps: unknown, options?: ConcurrencyOptions): Node => together("all", steps, options, itself);
-
-export const allSettled = (
-  steps: unknown,
-  options: ConcurrencyOptions | undefined,
-  settle: (failure: Failure | undefined, value: unknown) => unknown,
-): Node => together("allSettled", steps, options, (node) => reify(node, settle));
+export const allSettled = (steps: object, options: ConcurrencyOptions | undefined, settle: Conclude): Node =>
+  together("allSettled", steps, options, (node) => reify(node, settle));
 
 export function combine(args: unknown[]): Node {
   const combiner = checkFunction("Try.combine", "the last argument", args.pop() as (...values: unknown[]) => unknown);
-  const values = together("combine", args, { concurrency: 1 }, itself);
-  return map(values, (each: unknown[]) => combiner(...each), "map", combiner);
+  return map(together("combine", args, { concurrency: 1 }), (values: unknown[]) => combiner(...values), "map", combiner);
 }
 
-/** Stands among the values for a step that failed. */
-class Failed {
-  constructor(readonly error: unknown) {}
-}
+export const validate = (steps: object, options?: ConcurrencyOptions): Node =>
+  together(
+    "validate",
+    steps,
+    options,
+    (node) => reify(node, (...outcome) => outcome),
+    (values, give) => {
+      const outcomes = values as Parameters<Conclude>[];
+      const errors = outcomes.flatMap(([failure]) => (failure ? [failure.error] : []));
+      return errors.length ? fail(declared(new ValidationError(errors))) : give(outcomes.map(([, value]) => value));
+    },
+  );
 
-const tolerate = (node: Node): Node => onCatch(node, ({ error }) => succeed(new Failed(error)));
+const winning = (node: Node): Node =>
+  onExit(node, (failure, value) => fail(failure ?? ({ winner: succeed(value) } as Ending)));
 
-export const validate = (steps: unknown, options?: ConcurrencyOptions): Node =>
-  together("validate", steps, options, tolerate, (values) => {
-    const errors = values.flatMap((value) => (value instanceof Failed ? [value.error] : []));
-    return errors.length > 0 ? fail(declared(new ValidationError(errors))) : undefined;
-  });
+export const race = (steps: object): Node =>
+  together("race", steps, undefined, winning, () => fail(thrown(new RangeError("Try.race: an empty array cannot settle"))));
 
-/** Runs all steps at once, each through `wrap`, until one gives a value or fails. If none does, it fails with `none(errors)`. */
-function first(name: string, steps: unknown, wrap: (node: Node) => Node, none: (errors: unknown[]) => Failure): Node {
-  const branches = branchesOf(`Try.${name}`, steps, true);
-  const action = (owner: Fiber): undefined => {
-    const errors: unknown[] = [];
-    let winner: Node | undefined;
-    guard(owner, (failure) => (failure ? fail(failure) : (winner ?? fail(none(errors)))));
-    pool(owner, open(branches), Infinity, wrap, (value, index) => {
-      if (value instanceof Failed) errors[index] = value.error;
-      else owner.resume((winner ??= succeed(value)));
-      return undefined;
-    });
-  };
-  return act(action, undefined, name, branches);
-}
-
-export const race = (steps: unknown): Node =>
-  first("race", steps, itself, () => thrown(new RangeError("Try.race: an empty array has no first step to settle")));
-
-export const any = (steps: unknown): Node =>
-  first("any", steps, tolerate, (errors) => declared(new AggregateError(errors, "Try.any: no step succeeded")));
+export const any = (steps: object): Node =>
+  together(
+    "any",
+    steps,
+    undefined,
+    (node) => onCatch(winning(node), (failure: Ending) => (failure.winner ? fail(failure) : succeed(failure.error))),
+    (errors) => fail(declared(new AggregateError(errors, "Try.any: no step succeeded"))),
+  );

@@ -1,8 +1,8 @@
 import { thrown, type Failure } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { fail, nodeOf, notAStep, succeed, UNIT, type Node } from "../../runtime/node.js";
-import { act, onExit } from "../../runtime/primitives.js";
-import { isThenable, tagOf } from "../../runtime/show.js";
+import { act, onExit, type Callback } from "../../runtime/primitives.js";
+import { isObject, isThenable, tagOf } from "../../runtime/show.js";
 import { checkFunction, reject } from "../arguments.js";
 import { cleanUp } from "./cleanup.js";
 
@@ -10,16 +10,20 @@ type Steps = Generator<unknown, unknown, unknown>;
 
 const EXPECTED = "a function* that is not async (use yield* Try.of to await)";
 
+/** What all generator functions of this realm inherit from. */
+const NATIVE = /* @__PURE__ */ Object.getPrototypeOf(function* () {}) as { prototype: Steps };
+const isNative = (body: unknown): boolean => Object.getPrototypeOf(body) === NATIVE;
+
 /** How many failures a generator can hold at once, in nested `finally` blocks, and still pass on unchanged. */
 const REMEMBERED = 8;
 
 /** Feeds a generator the outcome of each step that it yields. `closing` begins with `return()`, to run its `finally` blocks. */
-function drive(generator: Steps, fiber: Fiber, closing: boolean): Node {
+function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean): Node {
   let delivered: Failure[] | undefined;
 
   const frame: Node = onExit(UNIT, (failure, value) => {
     if (fiber.cancellation) {
-      const close = act((shielded) => drive(generator, shielded, true));
+      const close = act((shielded) => drive(generator, methods, shielded, true));
       return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abort());
     }
 
@@ -27,8 +31,8 @@ function drive(generator: Steps, fiber: Fiber, closing: boolean): Node {
     try {
       if (failure) {
         delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
-        result = generator.throw(failure.raw);
-      } else result = closing ? generator.return(undefined) : generator.next(value);
+        result = methods.throw.call(generator, failure.raw);
+      } else result = closing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
       closing = false;
     } catch (error) {
       // A failure that only passed through is still the same one: declared or thrown, and with its trail.
@@ -47,19 +51,18 @@ function drive(generator: Steps, fiber: Fiber, closing: boolean): Node {
 }
 
 /** Checks what can be known of a generator function before it is called. */
-export function checkBody<F>(where: string, body: F): F {
-  return tagOf(checkFunction(where, "body", body)).startsWith("Async") ? reject(where, "body", EXPECTED, body) : body;
-}
+export const checkBody = <F>(where: string, body: F): F =>
+  isNative(checkFunction(where, "body", body)) || !tagOf(body).startsWith("Async") ? body : reject(where, "body", EXPECTED, body);
 
-/** Runs the generator that `begin` gives, a new one for each run. */
-export function generate(where: string, begin: () => unknown, detail?: unknown): Node {
+/** Runs a generator function, afresh for each run. */
+export function generate(body: Callback, self?: unknown, args: unknown[] = []): Node {
   const action = (fiber: Fiber): Node => {
-    const generator = begin() as Partial<Steps> | undefined;
+    const generator = body.apply(self, args as never[]) as Steps;
+    // Each `function*` has a prototype of its own, which makes looking up `next` on its generators slow.
+    if (isNative(body)) return drive(generator, NATIVE.prototype, fiber);
     // By its methods, not its tag: a generator compiled for an older target is a plain object.
-    if (!generator?.next || !generator.throw || Symbol.asyncIterator in generator) {
-      reject(where, "body", EXPECTED, generator);
-    }
-    return drive(generator as Steps, fiber, false);
+    if (!isObject(generator) || !("throw" in generator) || Symbol.asyncIterator in generator) reject("Try.gen", "body", EXPECTED, generator);
+    return drive(generator, generator, fiber);
   };
-  return act(action, undefined, "gen", detail);
+  return act(action, undefined, "gen", body);
 }

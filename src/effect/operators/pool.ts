@@ -6,11 +6,14 @@ import { cleanUp } from "./cleanup.js";
 
 export type Source<T = unknown> = Iterable<T> | AsyncIterable<T>;
 
-/** Opens a source for one run. */
-export type Opener = () => readonly [iterator: Iterator<unknown> | AsyncIterator<unknown>, isAsync: boolean];
+/** A source, opened for one run. */
+export type Opened = readonly [iterator: Iterator<unknown> | AsyncIterator<unknown>, isAsync?: unknown];
+
+/** Gives the step for an item, or a promise of it. */
+export type Start = (item: never, index: number) => unknown;
 
 /** Checks a source. A one-shot iterator opens only once: a second run, such as a retry, would silently miss items. */
-export function openerOf(where: string, source: Source): Opener {
+export function openerOf(where: string, source: Source): () => Opened {
   const { [Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync } = Object(source) as Record<symbol, unknown>;
   const open = openAsync ?? openSync;
   if (typeof open !== "function" || nodeOf(source)) reject(where, "items", "an iterable or an async iterable", source);
@@ -19,7 +22,7 @@ export function openerOf(where: string, source: Source): Opener {
     const iterator = open.call(source) as Iterator<unknown>;
     if (used) throw new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`);
     used = (iterator as unknown) === source;
-    return [iterator, Boolean(openAsync)];
+    return [iterator, openAsync];
   };
 }
 
@@ -33,9 +36,9 @@ export function openerOf(where: string, source: Source): Opener {
  */
 export function pool(
   owner: Fiber,
-  [iterator, isAsync]: ReturnType<Opener>,
+  [iterator, isAsync]: Opened,
   concurrency: number,
-  start: (item: never, index: number) => unknown,
+  start: Start,
   collect: (value: unknown, index: number) => Node | undefined,
 ): undefined {
   let taken = 0;
@@ -54,28 +57,28 @@ export function pool(
         return UNIT;
       }
       if (worker.cancellation) return fail(worker.abort());
-      if (!isAsync) {
-        // An iterator that throws is finished, and must not be closed.
-        exhausted = true;
-        return begin(iterator.next() as IteratorResult<never>, worker);
-      }
+      // An iterator that throws is finished, and must not be closed.
+      exhausted = true;
+      const result = iterator.next();
+      if (!isAsync) return begin(result, worker);
+      exhausted = false;
       pulling = true;
-      guard(worker, (failure, result) => {
-        if (failure?.cancelled) return fail(failure);
-        pulling = false;
-        exhausted = true;
-        return failure ? fail(failure) : begin(result as IteratorResult<never>, worker);
+      guard(worker, (failure, value) => {
+        pulling = !!failure?.cancelled;
+        exhausted = !pulling;
+        return failure ? fail(failure) : begin(value, worker);
       });
-      return worker.await(iterator.next() as Promise<unknown>);
+      return worker.await(Promise.resolve(result));
     };
 
-    const begin = (result: IteratorResult<never>, worker: Fiber): Node | undefined => {
-      if (result.done) return UNIT;
+    const begin = (result: unknown, worker: Fiber): Node | undefined => {
+      const { done, value } = result as IteratorResult<never, never>;
+      if (done) return UNIT;
       exhausted = false;
       if (worker.cancellation) return fail(worker.abort());
       if (!hasSpare && workers < concurrency) hire();
       worker.stack.push(finish);
-      return follow(start(result.value, (index = taken++)), worker);
+      return follow(start(value, (index = taken++)), worker);
     };
 
     const finish = onExit(UNIT, (failure, value, worker) => {

@@ -8,7 +8,7 @@ import { checkFunction, isPlainObject, reject } from "../arguments.js";
 type Selector = (error: unknown) => Callback | undefined;
 
 /** Calls a handler with the error, and says what its result means. */
-type Finish = (error: Node, handler: Callback, failure: Failure) => Node;
+export type Finish = (error: Node, handler: Callback, failure: Failure) => Node;
 
 /** Reads the arguments of a recovery: a handler, a class and a handler, a name and a handler, or a table. */
 function selectorOf(where: string, args: unknown[]): Selector {

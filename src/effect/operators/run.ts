@@ -1,9 +1,11 @@
 import { systemClock, type RunClock } from "../../runtime/clock.js";
-import { cancelledBy, thrown } from "../../runtime/failure.js";
+import { cancelledBy, thrown, type Failure } from "../../runtime/failure.js";
 import type { OnEnd } from "../../runtime/fiber.js";
-import { fail, type Node } from "../../runtime/node.js";
+import { fail, Op, outcome, type Node } from "../../runtime/node.js";
+import { onExit, type Callback } from "../../runtime/primitives.js";
 import { prepare, type Settings } from "../../runtime/start.js";
-import { checkOptionalFunction, checkOptions, reject } from "../arguments.js";
+import { checkFunction, checkOptionalFunction, checkOptions, reject } from "../arguments.js";
+import { recover, type Finish } from "./recover.js";
 
 /** A source of time for a run. It is opaque: `virtualClock()` from `tryline/testing` makes one. */
 export interface Clock {
@@ -31,16 +33,47 @@ export function settingsOf(where: string, options: RunOptions | undefined): Sett
   return settings as Settings;
 }
 
-/** Starts a run. Bad options are the run's failure, since an async runner never throws. */
-export function launch(where: string, node: Node, options: RunOptions | undefined, onEnd: OnEnd): void {
+/** Makes a runner's result from a run's outcome. */
+export type Conclude = (failure: Failure | undefined, value: unknown) => unknown;
+
+export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise.reject(failure.raw) : value);
+
+/** Runs a chain, and promises what `conclude` makes of its outcome. Bad options are the run's failure, since an async runner never throws. */
+export function launch(where: string, chain: Node, options: RunOptions | undefined, conclude: Conclude): Promise<never> {
+  let node = chain;
   let settings: Settings | undefined;
   try {
     if (options !== undefined) settings = settingsOf(where, options);
   } catch (error) {
     node = fail(thrown(error));
   }
-  const root = prepare(node, settings, onEnd);
+  // A run that ends at once needs no pending promise.
+  let promise: Promise<unknown> | undefined;
+  let resolve: ((result: unknown) => void) | undefined;
+  const root = prepare(node, settings, (failure, value) => {
+    chain.latest = failure ?? null;
+    const result = conclude(failure, value);
+    if (resolve) resolve(result);
+    else promise = Promise.resolve(result);
+  });
   root.run.drain(root);
+  return (promise ?? new Promise<unknown>((given) => (resolve = given))) as Promise<never>;
+}
+
+/** Like `get`, with a failure handed to `handler`. */
+export async function getOr(where: string, chain: Node, handler: Callback, finish: Finish, options?: RunOptions): Promise<never> {
+  const recorded = onExit(chain, (failure, value) => {
+    chain.latest = failure ?? null;
+    return outcome(failure, value);
+  });
+  return launch(where, recover(where, recorded, [checkFunction(where, "handler", handler)], finish), options, valueOrRejection);
+}
+
+/** How a chain's latest run ended, where `null` is a success. */
+export function latestOf(where: string, { op, arg, latest }: Node): Failure | null {
+  const known = op === Op.Succeed ? null : op === Op.Fail ? (arg as Failure) : latest;
+  if (known === undefined) throw new Error(`${where}: this Try has not finished a run. Call await run() first`);
+  return known;
 }
 
 /** A caller that wants its answer now cannot hand the event loop back. */
@@ -48,15 +81,15 @@ const UNPAUSED: Settings = {
   clock: { ...systemClock, pause: (budget) => void (budget.steps = 2 ** 29) },
 };
 
-/** Runs a graph with no waiting, and gives its outcome. If a step is async, the run is cancelled. */
-export function launchSync(node: Node): Parameters<OnEnd> {
+/** Runs a chain with no waiting. If a step is async, the run is cancelled. */
+export function getSync(chain: Node): unknown {
   let result: Parameters<OnEnd> | undefined;
-  const root = prepare(node, UNPAUSED, (failure, value) => (result = [failure, value]));
-  const { run } = root;
-  run.drain(root);
-  if (result) return result;
-  const cancellation = cancelledBy(new Error("getSync: a step is async, so the run was cancelled. Use await get()"));
-  root.cancel(cancellation);
-  run.drain();
-  return [cancellation, undefined];
+  const root = prepare(chain, UNPAUSED, (...outcome) => (result = outcome));
+  root.run.drain(root);
+  const [failure, value] = result ?? [cancelledBy(new Error("getSync: a step is async, so the run was cancelled. Use await get()"))];
+  chain.latest = failure ?? null;
+  if (!failure) return value;
+  root.cancel(failure);
+  root.run.drain();
+  throw failure.raw;
 }

@@ -1,13 +1,12 @@
 import { cancelledBy, declared, marked, replacing } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { outcome, UNIT, type Node } from "../../runtime/node.js";
-import { act } from "../../runtime/primitives.js";
+import { act, type Action } from "../../runtime/primitives.js";
 import { TimeoutError } from "../errors.js";
 
-export function sleep(ms: number): Node {
-  const action = (fiber: Fiber): undefined => fiber.wait(fiber.run.clock.timer(() => fiber.resume(UNIT), ms));
-  return act(action, undefined, "sleep", ms);
-}
+const doze: Action = (fiber, { detail: ms }) => fiber.wait(fiber.run.clock.timer(fiber.resume.bind(fiber, UNIT), ms as number));
+
+export const sleep = (ms: number): Node => act(doze, undefined, "sleep", ms);
 
 /** Cancels `source` at the deadline, with the TimeoutError as the reason, and fails with it once `source` has unwound. */
 export function timeout(source: Node, ms: number): Node {

@@ -7,15 +7,17 @@ export type Complain = (why: string, options?: { cause?: unknown }, issues?: rea
 /** Makes a reader's value from a whole body and its content type. */
 export type Decoder = (bytes: Uint8Array, type: string, complain: Complain) => unknown;
 
+const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
+
 /** Text by the byte-order mark, or else the declared charset, or else UTF-8. Bytes that do not fit are never guessed at. */
 export function toText(bytes: Uint8Array, type: string, complain: (why: string) => string): string {
   const marks: Partial<Record<string, string>> = { "239,187": "utf-8", "255,254": "utf-16", "254,255": "utf-16be" };
   const charset = marks[bytes.subarray(0, 2).join()] ?? /charset[ ="']+([^ "',;]+)/i.exec(type)?.[1] ?? "utf-8";
   let decoder;
   try {
-    decoder = new TextDecoder(charset, { fatal: true });
+    decoder = /^utf-8$/i.test(charset) ? UTF8 : new TextDecoder(charset, { fatal: true });
     // Streaming avoids Node 20's shortcut for windows-1252, which gets 0x80 to 0x9F wrong.
-    return decoder.decode(bytes, { stream: decoder.encoding !== "utf-8" }) + decoder.decode();
+    return decoder === UTF8 ? UTF8.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
     return bytes.length ? complain(`${decoder ? "the body is not valid" : "unknown charset"} ${charset}`) : "";
   }

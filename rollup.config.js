@@ -67,7 +67,10 @@ export default [
       typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true }),
       exportCopies,
     ],
-    output: [output("esm", "es", "js", { sourcemap: true, manualChunks }), output("cjs", "cjs", "cjs", { sourcemap: true, manualChunks })],
+    output: [
+      output("esm", "es", "js", { sourcemap: true, manualChunks }),
+      output("cjs", "cjs", "cjs", { sourcemap: true, manualChunks }),
+    ],
   },
   {
     input,

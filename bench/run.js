@@ -34,7 +34,9 @@ function printTable(heading, rows) {
     const [best = "", ...others] = Object.entries(peers)
       .sort((a, b) => a[1] - b[1])
       .map(([name, value]) => `${name} ${multiple(value)}`);
-    console.log(`| ${title} | ${format(tryline)} | ${best} | ${others.join(", ")} | ${native ? multiple(native) : ""} |`);
+    console.log(
+      `| ${title} | ${format(tryline)} | ${best} | ${others.join(", ")} | ${native ? multiple(native) : ""} |`,
+    );
   }
 }
 

@@ -3,7 +3,9 @@ import { median } from "./time.js";
 
 /** Runs a module in a new process, and gives the number that it prints. */
 const measure = (source) =>
-  Number(execFileSync(process.execPath, ["--input-type=module", "-e", source], { cwd: new URL("..", import.meta.url) }));
+  Number(
+    execFileSync(process.execPath, ["--input-type=module", "-e", source], { cwd: new URL("..", import.meta.url) }),
+  );
 
 /** The median milliseconds that a new process takes to import each module, after an import that starts Node's own loader. */
 export function timeImports(modules, rounds) {

@@ -10,7 +10,11 @@ async function startChild(file, args = []) {
   const answer = () => new Promise((resolve, reject) => (waiting = { resolve, reject }));
   child.on("message", (message) => waiting.resolve(message));
   child.on("exit", (code) => waiting.reject(new Error(`${file} ${args} ended with ${code}`)));
-  return { greeting: await answer(), ask: (message) => (child.send(message), answer()), stop: () => child.disconnect() };
+  return {
+    greeting: await answer(),
+    ask: (message) => (child.send(message), answer()),
+    stop: () => child.disconnect(),
+  };
 }
 
 /**
@@ -19,7 +23,9 @@ async function startChild(file, args = []) {
  */
 export async function timeJobs({ libraries, jobs, scales, rounds, ms }) {
   const server = await startChild("server.js");
-  const workers = await Promise.all(libraries.map(async (name) => ({ name, ...(await startChild("worker.js", [name])) })));
+  const workers = await Promise.all(
+    libraries.map(async (name) => ({ name, ...(await startChild("worker.js", [name])) })),
+  );
   const cases = scales.flatMap((scale) =>
     jobs.filter((job) => scale === 1 || JOBS[job].size > 1).map((job) => ({ job, scale, samples: {} })),
   );

@@ -35,6 +35,7 @@ export function recursion(size) {
   return promise(count(0));
 }
 
-export const fanOut = (size) => promise(parallel(CONCURRENCY)(range(size).map((n) => incrementFuture(n))).pipe(map(last)));
+export const fanOut = (size) =>
+  promise(parallel(CONCURRENCY)(range(size).map((n) => incrementFuture(n))).pipe(map(last)));
 
 export const sleeper = () => promise(after(SLEEP)(0).pipe(map(increment)));

@@ -5,7 +5,7 @@ import { act } from "../runtime/primitives.js";
 import { spawn, type Settings } from "../runtime/start.js";
 import { checkFunction, checkOptions } from "./arguments.js";
 import { concurrencyOf, type ConcurrencyOptions } from "./operators/concurrent.js";
-import { openerOf, pool, type Source } from "./operators/pool.js";
+import { openerOf, Pool, type Collect, type Source } from "./operators/pool.js";
 import { settingsOf, type RunOptions } from "./operators/run.js";
 import type { Step, ValueOf } from "./step.js";
 
@@ -26,8 +26,6 @@ interface Request {
   readonly resolve: (result: IteratorResult<unknown>) => void;
   readonly reject: (error: unknown) => void;
 }
-
-type Collect = (value: unknown, index: number) => Node;
 
 /** One pass over a stream. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */
 class Reading implements AsyncIterator<unknown> {
@@ -121,6 +119,7 @@ export function stream<T, S extends Step<unknown, unknown>>(
   const concurrency = concurrencyOf("stream", options, 1);
   const { ordered = true } = checkOptions("stream", options);
   const settings = settingsOf("stream", options);
-  const run = (owner: Fiber, collect: Collect): undefined => pool(owner, open(), concurrency, callback, collect);
+  const run = (owner: Fiber, collect: Collect): undefined =>
+    void new Pool(owner, open(), concurrency, callback, collect);
   return { [Symbol.asyncIterator]: () => new Reading(run, ordered, settings) };
 }

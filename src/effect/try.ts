@@ -19,7 +19,7 @@ import type { OnlyNamesOf, Returned, ReturnedSteps, StepHandlers, WithoutClass }
 import { retry, type RetryOptions } from "./operators/retry.js";
 import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } from "./operators/run.js";
 import { sleep, timeout } from "./operators/time.js";
-import { filter, named, transform, transformIf } from "./operators/transform.js";
+import { filter, named, transformIf } from "./operators/transform.js";
 import { serializeError } from "./serialize.js";
 import { INSPECT, iterate, type Inspect } from "./step.js";
 import type { AnyStep, AnyYielded, Awaitable, ErrorOf, NeedsOf, ReturnedStep, Step } from "./step.js";
@@ -220,7 +220,7 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Transforms the value. A promise is awaited. */
   map<B>(callback: (value: A) => Awaitable<B>): Try<B, E, R> {
-    return new Try(transform("map", map, this.#node, callback));
+    return new Try(map(this.#node, checkFunction("map", "callback", callback), "map", callback));
   }
 
   /** Transforms the value if `predicate` holds for it, and otherwise keeps it. */
@@ -235,7 +235,7 @@ export class Try<out A, out E = Error, out R = never> {
   /** The form that takes the new value's type as its type argument. */
   flatMap<B, E2 = Error, R2 = never>(callback: (value: A) => Awaitable<Step<B, E2, R2>>): Try<B, E | E2, R | R2>;
   flatMap(callback: Callback): Erased {
-    return new Try(transform("flatMap", flatMap, this.#node, callback));
+    return new Try(flatMap(this.#node, checkFunction("flatMap", "callback", callback), "flatMap", callback));
   }
 
   /** Goes on with the step that `callback` gives if `predicate` holds for the value, and otherwise keeps the value. */

@@ -1,5 +1,5 @@
 import { replacing, thrown, UNWANTED, type Failure } from "./failure.js";
-import { fail, type Node } from "./node.js";
+import { fail, UNIT, type Node } from "./node.js";
 import type { Run } from "./run.js";
 import type { Signals } from "./signals.js";
 
@@ -23,7 +23,7 @@ const adopt = async (thenable: PromiseLike<unknown>): Promise<unknown> => thenab
  * cancellation is final: a cancelled fiber only unwinds, running its cleanup in fresh, shielded children.
  */
 export class Fiber {
-  readonly stack: Node[] = [];
+  stack: Node[] = [];
   /** What to go on with: a node, or else `value`, handed to the top frame. */
   next: Node | undefined;
   value: unknown = undefined;
@@ -70,6 +70,8 @@ export class Fiber {
 
   /** Suspends until something outside the run calls `resume`. */
   wait(release?: () => void): undefined {
+    // Such waits can be long and many, so the stack gives back its spare room.
+    this.stack = this.stack.slice();
     this.release = release;
     this.run.listening = true;
   }
@@ -97,7 +99,7 @@ export class Fiber {
   }
 
   /** Ends the current wait: cancels the children that are left, and goes on with `node` after them. The first call wins. */
-  resume(node: Node): void {
+  resume(node = UNIT): void {
     if (this.next) return;
     this.next = node;
     this.cancelChildren(UNWANTED);

@@ -13,6 +13,7 @@ import { isThenable } from "./show.js";
  * before its node runs, which is why tail recursion takes no memory.
  */
 export function interpret(fiber: Fiber): void {
+  // An action that replaces the stack also suspends the fiber, which ends this call.
   const { stack, run } = fiber;
   let { next, value } = fiber;
   let failure: Failure | undefined;
@@ -21,7 +22,16 @@ export function interpret(fiber: Fiber): void {
   for (;;) {
     let node = next;
     if (node) {
-      for (; node.op >= Op.Map; node = node.source as Node) stack.push(node);
+      while (node.op >= Op.Map) {
+        const source = node.source as Node;
+        // A frame whose source is a plain value has nothing to wait for.
+        if (source.op === Op.Succeed) {
+          value = source.arg;
+          break;
+        }
+        stack.push(node);
+        node = source;
+      }
       next = failure = undefined;
     } else if (!(node = stack.pop())) {
       fiber.end(failure, value);

@@ -1,5 +1,5 @@
 import type { Failure } from "./failure.js";
-import { isObject, show } from "./show.js";
+import { show } from "./show.js";
 
 /**
  * The primitive operations. The first four are leaves. The rest are frames: each waits on a fiber's stack for the
@@ -52,8 +52,7 @@ export const outcome = (failure: Failure | undefined, value?: unknown): Node =>
 export const UNIT: Node = /* @__PURE__ */ succeed(undefined);
 
 /** The node of a step, or `undefined` for any other value. */
-export const nodeOf = (value: unknown): Node | undefined =>
-  isObject(value) ? (value[NODE] as Node | undefined) : undefined;
+export const nodeOf = (value: unknown): Node | undefined => (value as Partial<Node> | null | undefined)?.[NODE];
 
 /** The error for a callback or a generator that gave something other than a step. */
 export const notAStep = (value: unknown): TypeError =>

@@ -15,9 +15,7 @@ export type Reporter = (error: unknown) => unknown;
  */
 export class Run<Task extends { behind: Task | undefined }> implements Budget {
   steps = FIRST_ALLOWANCE;
-  stride = 0;
-  firstAsked: number | undefined = undefined;
-  lastAsked = 0;
+  pace: Budget["pace"] = undefined;
   /** Whether something other than the run's own promises may wake it: a timer, a signal or another run. */
   listening = false;
   /** Told of each `Try.of` before it is called. A throw stands for the call's own. */
@@ -63,10 +61,12 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */
   private hangBell(): void {
-    void new Promise<void>((ring) => (this.ring = ring)).then(() => {
-      this.ring = undefined;
-      this.drain();
-    });
+    void new Promise<void>((ring) => (this.ring = ring)).then(this.answer.bind(this));
+  }
+
+  private answer(): void {
+    this.ring = undefined;
+    this.drain();
   }
 
   /** Stops listening, when the root fiber has ended. */

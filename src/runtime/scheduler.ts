@@ -3,11 +3,8 @@
 /** A run's allowance of steps. The interpreter counts `steps` down, and asks the clock to pause below zero. */
 export interface Budget {
   steps: number;
-  /** The last allowance. It shrinks when steps are slow, so that the time is read about once a millisecond. */
-  stride: number;
-  /** When the run first and last asked. */
-  firstAsked: number | undefined;
-  lastAsked: number;
+  /** When it first and last asked, and its last allowance, which shrinks when steps are slow. */
+  pace: { readonly first: number; last: number; stride: number } | undefined;
 }
 
 /** The steps that a run takes before it first asks. Most runs end sooner, and never read the time. */
@@ -71,10 +68,11 @@ function awaitSlice(): Promise<void> | undefined {
  */
 export function pause(budget: Budget): Promise<void> | undefined {
   const now = Date.now();
+  const pace = (budget.pace ??= { first: now, last: now, stride: 1 });
   // A young run is not made to pay for the time that others took.
-  const young = now - (budget.firstAsked ??= now) < 2 && checks < SLICE_CHECKS;
+  const young = now - pace.first < 2 && checks < SLICE_CHECKS;
   if (isSliceSpent(now) && !young) return (line = Promise.resolve(line).then(awaitSlice));
-  budget.steps = budget.stride = now === budget.lastAsked ? Math.min(budget.stride * 2, MAX_STRIDE) : 2;
-  budget.lastAsked = now;
+  budget.steps = pace.stride = now === pace.last ? Math.min(pace.stride * 2, MAX_STRIDE) : 2;
+  pace.last = now;
   return undefined;
 }

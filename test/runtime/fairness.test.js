@@ -72,7 +72,7 @@ describe("fairness", () => {
 
   it("does not pause a run that has been waiting, or a young one, for the time that passed", async () => {
     const clock = sinon.useFakeTimers({ toFake: ["Date"] });
-    const [old, young] = [0, 1].map(() => ({ steps: -1, stride: 0, firstAsked: undefined, lastAsked: -1 }));
+    const [old, young] = [0, 1].map(() => ({ steps: -1 }));
     await flush();
     expect(pause(old)).to.equal(undefined);
     await flush();

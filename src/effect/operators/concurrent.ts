@@ -6,7 +6,7 @@ import { tagOf } from "../../runtime/show.js";
 import { checkCount, checkFunction, checkOptions, checkStep, reject } from "../arguments.js";
 import { ValidationError } from "../errors.js";
 import type { AnyStep } from "../step.js";
-import { openerOf, pool, type Opened, type Source, type Start } from "./pool.js";
+import { openerOf, Pool, type Opened, type Source, type Start } from "./pool.js";
 import { reify } from "./recover.js";
 import type { Conclude } from "./run.js";
 
@@ -40,10 +40,16 @@ export function concurrencyOf(where: string, options: ConcurrencyOptions | undef
 }
 
 /** Runs a pool, and goes on with what `finish` makes of the values. */
-function gather(owner: Fiber, items: Opened, limit: number, start: Start, finish: (values: unknown[]) => Node): undefined {
-  const values: unknown[] = [];
+function gather(
+  owner: Fiber,
+  items: Opened,
+  limit: number,
+  start: Start,
+  finish: (values: unknown[]) => Node,
+): undefined {
+  const values = Array.isArray(items) ? new Array<unknown>(items.length) : [];
   guard(owner, (failure: Ending | undefined) => (failure ? (failure.winner ?? fail(failure)) : finish(values)));
-  pool(owner, items, limit, start, (value, index) => void (values[index] = value));
+  new Pool(owner, items, limit, start, values);
 }
 
 export function forEach(items: Source, callback: Start, options?: ConcurrencyOptions): Node {
@@ -75,8 +81,7 @@ export function together(
   const limit = concurrencyOf(where, options, Infinity);
   const give = (values: unknown[]): Node =>
     succeed(keys ? Object.fromEntries(keys.map((key, index) => [key, values[index]])) : values);
-  const action = (owner: Fiber): undefined =>
-    gather(owner, [nodes.values()], limit, wrap, (values) => finish(values, give));
+  const action = (owner: Fiber): undefined => gather(owner, nodes, limit, wrap, (values) => finish(values, give));
   return act(action, undefined, name, { nodes, keys } satisfies Branches);
 }
 
@@ -85,7 +90,12 @@ export const allSettled = (steps: object, options: ConcurrencyOptions | undefine
 
 export function combine(args: unknown[]): Node {
   const combiner = checkFunction("Try.combine", "the last argument", args.pop() as (...values: unknown[]) => unknown);
-  return map(together("combine", args, { concurrency: 1 }), (values: unknown[]) => combiner(...values), "map", combiner);
+  return map(
+    together("combine", args, { concurrency: 1 }),
+    (values: unknown[]) => combiner(...values),
+    "map",
+    combiner,
+  );
 }
 
 export const validate = (steps: object, options?: ConcurrencyOptions): Node =>
@@ -105,7 +115,9 @@ const winning = (node: Node): Node =>
   onExit(node, (failure, value) => fail(failure ?? ({ winner: succeed(value) } as Ending)));
 
 export const race = (steps: object): Node =>
-  together("race", steps, undefined, winning, () => fail(thrown(new RangeError("Try.race: an empty array cannot settle"))));
+  together("race", steps, undefined, winning, () =>
+    fail(thrown(new RangeError("Try.race: an empty array cannot settle"))),
+  );
 
 export const any = (steps: object): Node =>
   together(

@@ -52,7 +52,9 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean
 
 /** Checks what can be known of a generator function before it is called. */
 export const checkBody = <F>(where: string, body: F): F =>
-  isNative(checkFunction(where, "body", body)) || !tagOf(body).startsWith("Async") ? body : reject(where, "body", EXPECTED, body);
+  isNative(checkFunction(where, "body", body)) || !tagOf(body).startsWith("Async")
+    ? body
+    : reject(where, "body", EXPECTED, body);
 
 /** Runs a generator function, afresh for each run. */
 export function generate(body: Callback, self?: unknown, args: unknown[] = []): Node {
@@ -61,7 +63,8 @@ export function generate(body: Callback, self?: unknown, args: unknown[] = []): 
     // Each `function*` has a prototype of its own, which makes looking up `next` on its generators slow.
     if (isNative(body)) return drive(generator, NATIVE.prototype, fiber);
     // By its methods, not its tag: a generator compiled for an older target is a plain object.
-    if (!isObject(generator) || !("throw" in generator) || Symbol.asyncIterator in generator) reject("Try.gen", "body", EXPECTED, generator);
+    if (!isObject(generator) || !("throw" in generator) || Symbol.asyncIterator in generator)
+      reject("Try.gen", "body", EXPECTED, generator);
     return drive(generator, generator, fiber);
   };
   return act(action, undefined, "gen", body);

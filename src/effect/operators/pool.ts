@@ -6,8 +6,9 @@ import { cleanUp } from "./cleanup.js";
 
 export type Source<T = unknown> = Iterable<T> | AsyncIterable<T>;
 
-/** A source, opened for one run. */
-export type Opened = readonly [iterator: Iterator<unknown> | AsyncIterator<unknown>, isAsync?: unknown];
+/** A source, opened for one run. An array is read by index, which is quicker than through its iterator. */
+export type Opened =
+  unknown[] | { readonly iterator: Iterator<unknown> | AsyncIterator<unknown>; readonly isAsync: unknown };
 
 /** Gives the step for an item, or a promise of it. */
 export type Start = (item: never, index: number) => unknown;
@@ -19,94 +20,115 @@ export function openerOf(where: string, source: Source): () => Opened {
   if (typeof open !== "function" || nodeOf(source)) reject(where, "items", "an iterable or an async iterable", source);
   let used = false;
   return () => {
+    if (open === Array.prototype.values && Array.isArray(source)) return source as unknown[];
     const iterator = open.call(source) as Iterator<unknown>;
     if (used) throw new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`);
     used = (iterator as unknown) === source;
-    return [iterator, openAsync];
+    return { iterator, isAsync: openAsync };
   };
 }
 
+/** Takes the value of an item, which keeps its place in the pool until the node that this gives has run. */
+export type Collect = (value: unknown, index: number) => Node;
+
 /**
- * For an action: runs the step that `start` gives for each item, at most `concurrency` at once, and hands each value
- * to `collect`. The first failure ends it, and so does a call of `owner.resume`. If `collect` gives a node, the item
- * keeps its place until that has run. When all items are done it gives `undefined`.
+ * Runs the step that `start` gives for each item, at most `concurrency` at once, and puts each value into an array or
+ * hands it to a function. The first failure resumes `owner` with it, and otherwise the last item does, with `undefined`.
  *
  * Each worker is a fiber that takes item after item. A worker that takes one leaves a spare in the queue, which
  * starts only when that item has to wait. So sync items need one worker, and a failure stops all that have not begun.
  */
-export function pool(
-  owner: Fiber,
-  [iterator, isAsync]: Opened,
-  concurrency: number,
-  start: Start,
-  collect: (value: unknown, index: number) => Node | undefined,
-): undefined {
-  let taken = 0;
-  let workers = 0;
-  let hasSpare = false;
-  let pulling = false;
-  let exhausted = false;
+export class Pool {
+  private taken = 0;
+  private workers = 0;
+  private hasSpare = false;
+  private pulling = false;
+  private exhausted = false;
 
-  function hire(): void {
-    let index: number;
-
-    const take = (worker: Fiber): Node | undefined => {
-      // One `next()` at a time. The worker that is pulling hires another when its item comes.
-      if (exhausted || pulling) {
-        workers--;
-        return UNIT;
-      }
-      if (worker.cancellation) return fail(worker.abort());
-      // An iterator that throws is finished, and must not be closed.
-      exhausted = true;
-      const result = iterator.next();
-      if (!isAsync) return begin(result, worker);
-      exhausted = false;
-      pulling = true;
-      guard(worker, (failure, value) => {
-        pulling = !!failure?.cancelled;
-        exhausted = !pulling;
-        return failure ? fail(failure) : begin(value, worker);
+  /** Call it from an action of `owner`, which then suspends. */
+  constructor(
+    private readonly owner: Fiber,
+    private readonly items: Opened,
+    private readonly concurrency: number,
+    private readonly start: Start,
+    private readonly results: unknown[] | Collect,
+  ) {
+    if (!Array.isArray(items) && items.iterator.return) {
+      const close = map(UNIT, () => {
+        const closed: unknown = items.iterator.return?.();
+        // A generator queues `return()` behind a pending `next()`, which may never settle.
+        return this.pulling ? void Promise.resolve(closed).catch(() => undefined) : closed;
       });
-      return worker.await(Promise.resolve(result));
-    };
+      guard(owner, (failure) => (this.exhausted ? outcome(failure) : cleanUp(owner, close, failure)));
+    }
+    this.hire();
+  }
 
-    const begin = (result: unknown, worker: Fiber): Node | undefined => {
-      const { done, value } = result as IteratorResult<never, never>;
-      if (done) return UNIT;
-      exhausted = false;
-      if (worker.cancellation) return fail(worker.abort());
-      if (!hasSpare && workers < concurrency) hire();
-      worker.stack.push(finish);
-      return follow(start(value, (index = taken++)), worker);
-    };
-
-    const finish = onExit(UNIT, (failure, value, worker) => {
+  private hire(): void {
+    const { owner, results } = this;
+    this.workers++;
+    this.hasSpare = true;
+    const finish = onExit(UNIT, (failure, value, fiber) => {
       if (failure) return fail(failure);
-      worker.bequeath();
-      const held = collect(value, index);
-      return held ? onward(held, act(take)) : take(worker);
+      fiber.bequeath();
+      if (typeof results !== "function") results[worker.index] = value;
+      else
+        return onward(
+          results(value, worker.index),
+          act(() => this.take(worker)),
+        );
+      return this.take(worker);
     });
-
-    workers++;
-    hasSpare = true;
-    const first = act((worker) => {
-      hasSpare = false;
-      return take(worker);
+    const first = act(() => {
+      this.hasSpare = false;
+      return this.take(worker);
     });
-    owner.fork(first, (failure) => {
+    const fiber = owner.fork(first, (failure) => {
       if (failure ?? !owner.child) owner.resume(outcome(failure));
     });
+    const worker: Worker = { fiber, finish, index: 0 };
   }
 
-  if (iterator.return) {
-    const close = map(UNIT, () => {
-      const closed: unknown = iterator.return?.();
-      // A generator queues `return()` behind a pending `next()`, which may never settle.
-      if (!pulling) return closed;
-      return void Promise.resolve(closed).catch(() => undefined);
+  private take(worker: Worker): Node | undefined {
+    const { items } = this;
+    const { fiber } = worker;
+    if (Array.isArray(items)) return this.taken < items.length ? this.begin(worker, items[this.taken]) : UNIT;
+    // One `next()` at a time. The worker that is pulling hires another when its item comes.
+    if (this.exhausted || this.pulling) {
+      this.workers--;
+      return UNIT;
+    }
+    if (fiber.cancellation) return fail(fiber.abort());
+
+    const receive = ({ done, value }: IteratorResult<unknown, unknown>): Node | undefined =>
+      (this.exhausted = !!done) ? UNIT : this.begin(worker, value);
+    // An iterator that throws is finished, and must not be closed.
+    this.exhausted = true;
+    const result = items.iterator.next();
+    if (!items.isAsync) return receive(result as IteratorResult<unknown>);
+    this.exhausted = false;
+    this.pulling = true;
+    guard(fiber, (failure, value) => {
+      this.pulling = !!failure?.cancelled;
+      this.exhausted = !this.pulling;
+      return failure ? fail(failure) : receive(value as IteratorResult<unknown>);
     });
-    guard(owner, (failure, value) => (exhausted ? outcome(failure, value) : cleanUp(owner, close, failure, value)));
+    return fiber.await(Promise.resolve(result));
   }
-  hire();
+
+  private begin(worker: Worker, item: unknown): Node | undefined {
+    const { fiber } = worker;
+    const { start } = this;
+    if (fiber.cancellation) return fail(fiber.abort());
+    if (!this.hasSpare && this.workers < this.concurrency) this.hire();
+    fiber.stack.push(worker.finish);
+    return follow(start(item as never, (worker.index = this.taken++)), fiber);
+  }
+}
+
+interface Worker {
+  readonly fiber: Fiber;
+  /** The frame that takes an item's outcome, and the place of that item in the input. */
+  readonly finish: Node;
+  index: number;
 }

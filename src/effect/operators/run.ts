@@ -39,7 +39,12 @@ export type Conclude = (failure: Failure | undefined, value: unknown) => unknown
 export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise.reject(failure.raw) : value);
 
 /** Runs a chain, and promises what `conclude` makes of its outcome. Bad options are the run's failure, since an async runner never throws. */
-export function launch(where: string, chain: Node, options: RunOptions | undefined, conclude: Conclude): Promise<never> {
+export function launch(
+  where: string,
+  chain: Node,
+  options: RunOptions | undefined,
+  conclude: Conclude,
+): Promise<never> {
   let node = chain;
   let settings: Settings | undefined;
   try {
@@ -47,26 +52,36 @@ export function launch(where: string, chain: Node, options: RunOptions | undefin
   } catch (error) {
     node = fail(thrown(error));
   }
-  // A run that ends at once needs no pending promise.
-  let promise: Promise<unknown> | undefined;
-  let resolve: ((result: unknown) => void) | undefined;
+  // The promise of a run that ended at once, or else the function that resolves a pending one.
+  let answer: Promise<unknown> | ((result: unknown) => void) | undefined;
   const root = prepare(node, settings, (failure, value) => {
     chain.latest = failure ?? null;
     const result = conclude(failure, value);
-    if (resolve) resolve(result);
-    else promise = Promise.resolve(result);
+    if (typeof answer === "function") answer(result);
+    else answer = Promise.resolve(result);
   });
   root.run.drain(root);
-  return (promise ?? new Promise<unknown>((given) => (resolve = given))) as Promise<never>;
+  return (answer ?? new Promise<unknown>((resolve) => (answer = resolve))) as Promise<never>;
 }
 
 /** Like `get`, with a failure handed to `handler`. */
-export async function getOr(where: string, chain: Node, handler: Callback, finish: Finish, options?: RunOptions): Promise<never> {
+export async function getOr(
+  where: string,
+  chain: Node,
+  handler: Callback,
+  finish: Finish,
+  options?: RunOptions,
+): Promise<never> {
   const recorded = onExit(chain, (failure, value) => {
     chain.latest = failure ?? null;
     return outcome(failure, value);
   });
-  return launch(where, recover(where, recorded, [checkFunction(where, "handler", handler)], finish), options, valueOrRejection);
+  return launch(
+    where,
+    recover(where, recorded, [checkFunction(where, "handler", handler)], finish),
+    options,
+    valueOrRejection,
+  );
 }
 
 /** How a chain's latest run ended, where `null` is a success. */
@@ -86,7 +101,9 @@ export function getSync(chain: Node): unknown {
   let result: Parameters<OnEnd> | undefined;
   const root = prepare(chain, UNPAUSED, (...outcome) => (result = outcome));
   root.run.drain(root);
-  const [failure, value] = result ?? [cancelledBy(new Error("getSync: a step is async, so the run was cancelled. Use await get()"))];
+  const [failure, value] = result ?? [
+    cancelledBy(new Error("getSync: a step is async, so the run was cancelled. Use await get()")),
+  ];
   chain.latest = failure ?? null;
   if (!failure) return value;
   root.cancel(failure);

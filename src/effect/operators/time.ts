@@ -1,10 +1,11 @@
 import { cancelledBy, declared, marked, replacing } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
-import { outcome, UNIT, type Node } from "../../runtime/node.js";
+import { outcome, type Node } from "../../runtime/node.js";
 import { act, type Action } from "../../runtime/primitives.js";
 import { TimeoutError } from "../errors.js";
 
-const doze: Action = (fiber, { detail: ms }) => fiber.wait(fiber.run.clock.timer(fiber.resume.bind(fiber, UNIT), ms as number));
+const doze: Action = (fiber, { detail: ms }) =>
+  fiber.wait(fiber.run.clock.timer(fiber.resume.bind(fiber), ms as number));
 
 export const sleep = (ms: number): Node => act(doze, undefined, "sleep", ms);
 

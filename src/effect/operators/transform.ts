@@ -8,10 +8,6 @@ import { NoSuchElementException } from "../errors.js";
 /** How a callback's result is taken: as a value (`map`) or as a step (`flatMap`). */
 export type Chain = typeof map;
 
-/** `map` and `flatMap`. */
-export const transform = (name: string, chain: Chain, source: Node, callback: Callback): Node =>
-  chain(source, checkFunction(name, "callback", callback), name, callback);
-
 /** Asks a sync or async predicate about each value, and goes on with what `decide` makes of the answer. */
 function branch(name: string, source: Node, predicate: Callback, decide: (holds: unknown, value: Node) => Node): Node {
   checkFunction(name, "predicate", predicate);

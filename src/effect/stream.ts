@@ -119,7 +119,8 @@ export function stream<T, S extends Step<unknown, unknown>>(
   const concurrency = concurrencyOf("stream", options, 1);
   const { ordered = true } = checkOptions("stream", options);
   const settings = settingsOf("stream", options);
-  const run = (owner: Fiber, collect: Collect): undefined =>
-    void new Pool(owner, open(), concurrency, callback, collect);
+  const run = (owner: Fiber, collect: Collect): undefined => {
+    new Pool(owner, open(), concurrency, callback, collect);
+  };
   return { [Symbol.asyncIterator]: () => new Reading(run, ordered, settings) };
 }

@@ -100,8 +100,10 @@ export class Pool {
     }
     if (fiber.cancellation) return fail(fiber.abort());
 
-    const receive = ({ done, value }: IteratorResult<unknown, unknown>): Node | undefined =>
-      (this.exhausted = !!done) ? UNIT : this.begin(worker, value);
+    const receive = ({ done, value }: IteratorResult<unknown, unknown>): Node | undefined => {
+      this.exhausted = !!done;
+      return done ? UNIT : this.begin(worker, value);
+    };
     // An iterator that throws is finished, and must not be closed.
     this.exhausted = true;
     const result = items.iterator.next();

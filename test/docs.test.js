@@ -1,0 +1,25 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect } from "chai";
+import { BLOCKS, PAGES, testBlocks } from "./support/doc-blocks.js";
+import { ROOT } from "./support/helpers.js";
+
+const read = (page) => readFileSync(join(ROOT, page), "utf8");
+
+describe("the manual", () => {
+  it("has no block of code that the tests would pass over", () => {
+    const languages = new Set(BLOCKS.map(({ language }) => language));
+    expect([...languages]).to.have.members(["ts", "ts redis", "sh", "diff", "text"]);
+  });
+
+  it("lists every page in the README, and links only to files that exist", () => {
+    for (const page of PAGES) {
+      if (page !== "README.md") expect(read("README.md")).to.contain(`(${page})`);
+      for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
+        expect(existsSync(join(ROOT, dirname(page), target)), `${page} links to ${target}`).to.equal(true);
+      }
+    }
+  });
+
+  describe("examples", () => testBlocks(BLOCKS.filter(({ language }) => language === "ts")));
+});

@@ -70,8 +70,8 @@ export class Fiber {
 
   /** Suspends until something outside the run calls `resume`. */
   wait(release?: () => void): undefined {
-    // Such waits can be long and many, so the stack gives back its spare room.
-    this.stack = this.stack.slice();
+    // Such waits can be long and many, so a short stack gives back its spare room.
+    if (this.stack.length < 8) this.stack = this.stack.slice();
     this.release = release;
     this.run.listening = true;
   }

@@ -1,3 +1,5 @@
+import { requestTurn, type Turn } from "./turn.js";
+
 // Fairness. All runs share one slice of time per turn of the event loop, and queue for the next when it is spent.
 
 /** A run's allowance of steps. The interpreter counts `steps` down, and asks the clock to pause below zero. */
@@ -14,18 +16,10 @@ const SLICE_MS = 4;
 /** Ends a slice when fake timers have frozen the time. */
 const SLICE_CHECKS = 4096;
 
-interface Immediate {
-  ref?(): void;
-  unref?(): void;
-}
-
-// Taken at import, before a test can fake it. A fake that came earlier gives itself away by its `clock`.
-const { setImmediate: immediate } = globalThis as { setImmediate?: (callback: () => void) => Immediate };
-
 let sliceStart = 0;
 /** How often the slice was checked. Zero means that none has begun in this turn of the event loop. */
 let checks = 0;
-let turn: Immediate | undefined;
+let turn: Turn | undefined;
 let onTurn: (() => void) | undefined;
 let line: Promise<void> | undefined;
 
@@ -34,25 +28,13 @@ function endSlice(): void {
   onTurn?.();
 }
 
-/** Only a callback from the event loop can tell a long slice from a run that has been waiting for I/O. */
-function beginSlice(now: number): void {
-  sliceStart = now;
-  if (immediate && !("clock" in immediate)) {
-    turn = immediate(endSlice);
-    turn.unref?.();
-  } else {
-    const { port1, port2 } = new MessageChannel();
-    port1.addEventListener("message", () => {
-      port1.close();
-      endSlice();
-    });
-    port1.start();
-    port2.postMessage(0);
-  }
-}
-
 function isSliceSpent(now: number): boolean {
-  if (checks++ === 0) beginSlice(now);
+  if (checks++ === 0) {
+    // Only a callback from the event loop can tell a long slice from a run that has been waiting for I/O.
+    sliceStart = now;
+    turn = requestTurn(endSlice);
+    turn.unref?.();
+  }
   return now - sliceStart >= SLICE_MS || checks > SLICE_CHECKS;
 }
 

@@ -1,18 +1,14 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
+import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
+import { entries } from "./scripts/entries.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
 // One input for each entry point of the manifest. They are built together, so that they share one runtime.
-const input = Object.fromEntries(
-  Object.keys(manifest.exports)
-    .filter((path) => !path.endsWith(".json"))
-    .map((path) =>
-      path === "." ? ["index", "src/index.ts"] : [path.slice(2), `src/interop/${path.slice(2)}/index.ts`],
-    )
-    .filter(([, file]) => existsSync(file)),
-);
+const input = Object.fromEntries(entries.map(({ name, source }) => [name, source]));
 const external = [/^node:/, ...Object.keys(manifest.peerDependencies)];
 
 const output = (folder, format, extension, options) => ({
@@ -50,6 +46,16 @@ const exportCopies = {
   },
 };
 
+/** Gives the script-tag build its entry, and reads the built ES modules with their maps, so that its own leads to src. */
+const scriptEntry = {
+  name: "script-entry",
+  resolveId: (id) => (id === "script" ? resolve("dist/esm/script.js") : null),
+  load: (id) =>
+    id === resolve("dist/esm/script.js")
+      ? 'export * from "./index.js"; export * from "./http.js";'
+      : { code: readFileSync(id, "utf8"), map: readFileSync(`${id}.map`, "utf8") },
+};
+
 function onwarn(warning) {
   // Helper types stay private on purpose. The package tests emit a consumer's declarations to show that none is needed.
   if (warning.message.includes("private shared type exports")) return;
@@ -78,5 +84,12 @@ export default [
     onwarn,
     plugins: [dts()],
     output: [output("esm", "es", "d.ts", { banner }), output("cjs", "es", "d.cts", { banner })],
+  },
+  {
+    input: "script",
+    onwarn,
+    // Consoles print an object by the name of its class.
+    plugins: [scriptEntry, terser({ keep_classnames: true })],
+    output: { file: manifest.unpkg, format: "iife", name: "tryline", generatedCode: "es2015", sourcemap: true },
   },
 ];

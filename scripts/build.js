@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "
 import { join } from "node:path";
 
 const STAMP = "dist/.stamp";
-const CONFIGS = ["package.json", "package-lock.json", "rollup.config.js", "tsconfig.json"];
+const CONFIGS = ["package.json", "package-lock.json", "rollup.config.js", "scripts/entries.js", "tsconfig.json"];
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true })

@@ -1,0 +1,14 @@
+import { entries } from "./scripts/entries.js";
+
+export default {
+  entryPoints: entries.map(({ source }) => source),
+  out: "reference",
+  readme: "none",
+  plugin: ["./scripts/typedoc-plugin.js"],
+  excludeInternal: true,
+  excludeExternals: true,
+  disableSources: true,
+  // Helper types are private on purpose. The reports in api/ show them.
+  validation: { notExported: false },
+  treatWarningsAsErrors: true,
+};

@@ -2,6 +2,7 @@ import { marked, type Failure } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { fail, succeed, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onCatch, onExit } from "../../runtime/primitives.js";
+import { adviceOf } from "../advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { notify } from "./observe.js";
@@ -19,14 +20,11 @@ export interface RetryOptions<E = Error> {
   readonly maxDelay?: number | undefined;
   /** Whether each wait is shortened at random, by up to a half. Default true. */
   readonly jitter?: boolean | undefined;
-  /** Whether to try again after attempt number `attempt`, counted from 1. By default, unless the error has `retryable: false`. */
+  /** Whether to try again after attempt number `attempt`, counted from 1. By default, unless the error or its cause has `retryable: false`. */
   readonly when?: ((error: E | Error, attempt: number) => Awaitable<boolean>) | undefined;
   /** Called before each wait of `delay` milliseconds, with the attempt that failed. */
   readonly onRetry?: ((error: E | Error, attempt: number, delay: number) => unknown) | undefined;
 }
-
-/** What an error may say about being retried. */
-type Advice = { readonly retryable?: unknown; readonly retryAfterMs?: unknown } | null | undefined;
 
 export function retry(source: Node, given: number | RetryOptions<unknown> | undefined): Node {
   const options = given === undefined || isPlainObject(given) ? checkOptions("retry", given) : { retries: given };
@@ -53,9 +51,9 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
     const decide = (failure: Failure, child: Fiber): Node => {
       if (number > retries) return fail(failure);
       const { error } = failure;
-      const wanted = map(UNIT, () => (when ? when(error, number) : (error as Advice)?.retryable !== false));
+      const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
       return flatMap(wanted, (again: unknown) => {
-        const asked = (error as Advice)?.retryAfterMs;
+        const asked = adviceOf(error, "retryAfterMs");
         const least = typeof asked === "number" && asked > 0 ? asked : 0;
         if (!again || least > maxDelay) return fail(failure);
         // `|| 0` is for zero times an overflowed factor.

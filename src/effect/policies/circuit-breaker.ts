@@ -3,7 +3,7 @@ import { declared } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { fail, outcome, UNIT, type Node } from "../../runtime/node.js";
 import { flatMap, guard, map, onCatch } from "../../runtime/primitives.js";
-import { isObject } from "../../runtime/show.js";
+import { adviceOf } from "../advice.js";
 import { checkAtLeast, checkCount, checkFunction, checkNumber, checkOptionalFunction } from "../arguments.js";
 import { checkOptions, reject } from "../arguments.js";
 import { libraryError } from "../errors.js";
@@ -37,7 +37,7 @@ export interface CircuitBreakerOptions {
   readonly minimumCalls?: number | undefined;
   /** How long it stays open before a probe, in milliseconds. Default 10,000. */
   readonly cooldown?: number | undefined;
-  /** Whether a failure counts. One that does not counts as a success. By default, unless it has `transient: false`. */
+  /** Whether a failure counts. One that does not counts as a success. By default, unless it or its cause has `transient: false`. */
   readonly when?: ((error: unknown) => Awaitable<boolean>) | undefined;
   /** Called, and awaited, in the call that changes the state. Its own failure goes to that run's `onSuppressed`. */
   readonly onStateChange?: ((state: CircuitState, previous: CircuitState) => unknown) | undefined;
@@ -76,7 +76,7 @@ function tallyOf({ failures, failureRate, window, minimumCalls }: CircuitBreaker
   return () => windowed(failureRate, span, minimum);
 }
 
-const isTransient = (error: unknown): boolean => !isObject(error) || error.transient !== false;
+const isTransient = (error: unknown): boolean => adviceOf(error, "transient") !== false;
 
 /**
  * Stops calling something that keeps failing. While it is open, calls fail at once with `CircuitOpenError`. After the

@@ -1,4 +1,5 @@
 import { Backoffs, UnrecoverableError, type BackoffOptions, type Job, type WorkerOptions } from "bullmq";
+import { adviceOf } from "../../effect/advice.js";
 import { checkFunction } from "../../effect/arguments.js";
 import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
 import type { Awaitable, Step } from "../../effect/step.js";
@@ -59,8 +60,8 @@ export function toProcessor<J extends Job, A>(
     if (result.ok) return result.value;
     if (result.cancelled) throw asError(signal?.reason);
 
-    const { retryable, retryAfterMs } = isObject(result.error) ? result.error : ({} as Record<string, unknown>);
-    if (retryable === false || retryAfterMs === Infinity) throw unrecoverable(result.error);
+    const retryAfterMs = adviceOf(result.error, "retryAfterMs");
+    if (adviceOf(result.error, "retryable") === false || retryAfterMs === Infinity) throw unrecoverable(result.error);
     const error = asError(result.error);
     if (typeof retryAfterMs === "number" && retryAfterMs > 0) await postpone(job, error, retryAfterMs);
     throw error;

@@ -73,6 +73,19 @@ describe("retry", () => {
     ]);
   });
 
+  it("takes the advice of a cause, unless the error has its own", async () => {
+    const attemptsOf = async (fields) => {
+      starts = [];
+      await finish(clock, flaky(fields).retry(1));
+      return starts.length;
+    };
+    const cause = { cause: { retryable: false } };
+    const cyclic = {};
+    cyclic.cause = cyclic;
+    expect([await attemptsOf({ cause }), await attemptsOf({ cause: { retryAfterMs: 1e9 } })]).to.eql([1, 1]);
+    expect([await attemptsOf({ cause, retryable: true }), await attemptsOf(cyclic)]).to.eql([2, 2]);
+  });
+
   it("waits at least retryAfterMs, and gives up if that is over maxDelay", async () => {
     await finish(clock, flaky({ retryAfterMs: 150 }).retry({ retries: 2, maxDelay: 150, delay: 1 }));
     await finish(clock, flaky({ retryAfterMs: 151 }).retry({ maxDelay: 150 }));

@@ -9,7 +9,7 @@ let depth = 0;
 
 /** Calls `work` now, or in a microtask if such calls are already nested deeply, as in a cached recursion. */
 function shallowly(work: () => void): void {
-  if (depth >= 64) return void Promise.resolve().then(work);
+  if (depth >= 200) return void Promise.resolve().then(work);
   depth++;
   try {
     work();
@@ -34,6 +34,9 @@ export class Flight {
       if (!this.#abandoned) onClose(failure, value);
       for (const waiter of this.#waiters) waiter.resume(this.#abandoned ? UNIT : outcome(failure, value));
     });
+    // It goes on with its starter's budget, or a recursion of short loads would never hand the event loop back.
+    this.#root.run.steps = starter.run.steps;
+    this.#root.run.pace = starter.run.pace;
   }
 
   /** Starts the run, in the caller's async context. */

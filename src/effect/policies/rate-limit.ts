@@ -1,6 +1,6 @@
 import type { Fiber } from "../../runtime/fiber.js";
 import { UNIT, type Node } from "../../runtime/node.js";
-import { act, onward } from "../../runtime/primitives.js";
+import { act, onward, type Action } from "../../runtime/primitives.js";
 import { checkCount, checkNumber, checkOptions } from "../arguments.js";
 import { sleep } from "../operators/time.js";
 import { DEFAULT_QUEUE, Gate, overloaded, type OverloadedError } from "./gate.js";
@@ -15,6 +15,21 @@ export interface RateLimitOptions {
   readonly per: number;
   /** How many calls may wait. Default 1,000,000. */
   readonly queue?: number | undefined;
+}
+
+/** Enough steps to get from counting a start to making the call. */
+const RUN_UP = 16;
+
+/** An action with no pause for fairness just after it: a run that is short of steps asks for its pause first. */
+function unbroken(action: Action): Node {
+  const renewed = act((fiber, node) => {
+    fiber.run.steps = Math.max(fiber.run.steps, RUN_UP);
+    return action(fiber, node);
+  });
+  return act(({ run }) => {
+    if (run.steps < RUN_UP) run.steps = 0;
+    return renewed;
+  });
 }
 
 /**
@@ -48,11 +63,11 @@ export function rateLimit(options: RateLimitOptions): Policy<OverloadedError> {
   // Only the first waiter watches the clock, with a timer of its own. So an idle limiter has none, and a start is
   // counted when it happens, however late that timer was.
   const gate = new Gate(1);
-  const awaitRoom: Node = act((fiber) => {
+  const awaitRoom: Node = unbroken((fiber) => {
     const wait = claim(fiber);
     return wait > 0 ? onward(sleep(wait), awaitRoom) : UNIT;
   });
-  const awaitTurn = act((fiber) => {
+  const awaitTurn = unbroken((fiber) => {
     if (gate.load === 0 && claim(fiber) === 0) return UNIT;
     return gate.load < queue ? gate.pass(fiber, awaitRoom) : overloaded("rateLimit", queue);
   });

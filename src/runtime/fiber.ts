@@ -41,6 +41,8 @@ export class Fiber {
   younger: Fiber | undefined = undefined;
   /** Whether its parent's cancellation passes it by. */
   shielded = false;
+  /** Set on the fibers above a request that failed or was cut off, and is not safe to repeat. */
+  declare unrepeatable?: true;
   private onValue: ((value: unknown) => void) | undefined = undefined;
   private onError: ((error: unknown) => void) | undefined = undefined;
 
@@ -132,15 +134,22 @@ export class Fiber {
 
   /** Marks this fiber and its descendants at once, so that none starts another step. They unwind from the queue. */
   cancel(cancellation: Failure): void {
+    if (!this.onEnd) return;
     const tree: Fiber[] = [this];
+    // Shielded work may be using what earlier steps opened, so the signals above it stay live until it is done.
+    const spared = new Set<Fiber | undefined>();
     for (const fiber of tree) {
-      if (fiber.cancellation || !fiber.onEnd) continue;
-      fiber.cancellation = cancellation;
-      // Shielded work may be using what earlier steps opened, so their signals stay live until it is done.
-      if (fiber.child?.shielded) continue;
-      for (let child = fiber.child; child; child = child.older) tree.push(child);
-      fiber.leave(false);
-      fiber.abort();
+      const isBusy = fiber.cancellation ?? fiber.child?.shielded;
+      fiber.cancellation ??= cancellation;
+      if (isBusy) spared.add(fiber);
+      else {
+        for (let child = fiber.child; child; child = child.older) tree.push(child);
+        fiber.leave(false);
+      }
+    }
+    for (const fiber of tree.reverse()) {
+      if (spared.has(fiber)) spared.add(fiber.parent);
+      else fiber.abort();
     }
   }
 
@@ -173,7 +182,7 @@ export class Fiber {
     else parent.child = older;
     // The parent is held back while it hears of the outcome, so that it can be queued ahead of other work.
     parent.waiting = false;
-    if (failure?.cancelled) this.abort();
+    if (this.cancellation && (failure?.cancelled === true || parent.next)) this.abort();
     this.bequeath();
     onEnd?.(failure, value);
     parent.waiting = true;

@@ -1,7 +1,7 @@
 import { CallContext } from "./context.js";
 import { thrown, type Failure } from "./failure.js";
 import type { Fiber } from "./fiber.js";
-import { Op, outcome, type Node } from "./node.js";
+import { fail, Op, outcome, type Node } from "./node.js";
 import { follow, type Action, type ExitHandler } from "./primitives.js";
 import { isThenable } from "./show.js";
 
@@ -22,6 +22,8 @@ export function interpret(fiber: Fiber): void {
   for (;;) {
     let node = next;
     if (node) {
+      // A cancelled fiber enters no new chain, so it runs no cleanup for steps that it never came to.
+      if (fiber.cancellation && node.op > Op.Fail) node = fail(fiber.abort());
       while (node.op >= Op.Map) {
         const source = node.source as Node;
         // A frame whose source is a plain value has nothing to wait for.

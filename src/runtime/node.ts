@@ -57,5 +57,5 @@ export const nodeOf = (value: unknown): Node | undefined => (value as Partial<No
 /** The error for a callback or a generator that gave something other than a step. */
 export const notAStep = (value: unknown): TypeError =>
   new TypeError(
-    `Expected a step such as a Try or an Either, but got ${show(value)}. Use map for a plain value, or wrap it in Try.of`,
+    `Expected a step such as a Try or an Either, but got ${show(value)}. Wrap it in Try.of, or use map for flatMap`,
   );

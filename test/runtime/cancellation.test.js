@@ -81,7 +81,9 @@ describe("a step's signal", () => {
     const contexts = [];
     const keep = Try.of((context) => void contexts.push(context));
     const discarded = keep.filter(() => contexts.length > 1).retry({ delay: 0 });
-    const run = begin(Try.all([discarded, keep.timeout(60_000), keep.uncancellable()]).flatMap(() => forever));
+    const run = begin(
+      Try.all([discarded, keep.timeout(60_000), Try.success().andFinally(() => keep)]).flatMap(() => forever),
+    );
     expect(aborted([contexts[0].signal, contexts[1].signal])).to.eql([true, false]);
     run.abort();
     await run;

@@ -6,7 +6,6 @@ import { act, flatMap, guard, onExit, type Callback } from "../../runtime/primit
 import { isThenable } from "../../runtime/show.js";
 import { spawn } from "../../runtime/start.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
-import { TimeoutError } from "../errors.js";
 import { notify, type Observer } from "./observe.js";
 
 /**
@@ -26,16 +25,27 @@ export function andFinally(source: Node, finalizer: () => unknown): Node {
   return onExit(source, (failure, value, fiber) => cleanUp(fiber, cleanup, failure, value), "andFinally", finalizer);
 }
 
-export function uncancellable(source: Node): Node {
-  const action = (fiber: Fiber): undefined => {
-    fiber.shield(source, (failure, value) => {
-      // A timeout with nothing else left to do gives this failure. Any other cancellation would hide it.
-      const { cancellation } = fiber;
-      const given = cancellation?.raw instanceof TimeoutError && fiber.parent && fiber.stack.length === 0;
-      if (failure && cancellation && !given) fiber.run.report(failure);
-      fiber.resume(outcome(failure, value));
-    });
+/** Reports the failure of a cancelled fiber's shielded work, unless the cancelled part ends by giving it, as under a timeout it can. */
+function reportIfLost(fiber: Fiber, failure: Failure): void {
+  let top = fiber;
+  while (top.parent?.cancellation) top = top.parent;
+  const { onEnd, parent } = top;
+  top.onEnd = (result, value) => {
+    if (!parent || (parent.next ?? parent.cancellation) || result?.error !== failure.error) top.run.report(failure);
+    onEnd?.(result, value);
   };
+}
+
+export function uncancellable(source: Node): Node {
+  const work = onExit(source, (failure, value, child) => {
+    const parent = child.parent as Fiber;
+    // Work that ends in time lowers its shield, so that a later cancellation reaches its signals.
+    if (!parent.cancellation) child.shielded = false;
+    else if (failure) reportIfLost(parent, failure);
+    return outcome(failure, value);
+  });
+  const action = (fiber: Fiber): undefined =>
+    fiber.shield(work, (failure, value) => fiber.resume(outcome(failure, value)));
   return act(action, source, "uncancellable");
 }
 

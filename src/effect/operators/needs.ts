@@ -45,7 +45,7 @@ export type Provided<R, Given> =
       : [C, Given] extends [object, object]
         ? [Given] extends [Pick<C, keyof C & keyof Given>]
           ? NeedsEnv<{ [Key in keyof C as Exclude<Key, keyof Given>]: C[Key] }>
-          : NeedsEnv<never>
+          : NeedsEnv<C & Given>
         : R
     : R;
 

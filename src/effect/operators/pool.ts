@@ -110,12 +110,17 @@ export class Pool {
     if (!items.isAsync) return receive(result as IteratorResult<unknown>);
     this.exhausted = false;
     this.pulling = true;
+    const pulled = Promise.resolve(result);
+    const arrived = (): void => void (this.pulling = false);
     guard(fiber, (failure, value) => {
-      this.pulling = !!failure?.cancelled;
-      this.exhausted = !this.pulling;
+      if (failure?.cancelled) pulled.then(arrived, arrived);
+      else {
+        arrived();
+        this.exhausted = true;
+      }
       return failure ? fail(failure) : receive(value as IteratorResult<unknown>);
     });
-    return fiber.await(Promise.resolve(result));
+    return fiber.await(pulled);
   }
 
   private begin(worker: Worker, item: unknown): Node | undefined {

@@ -13,8 +13,9 @@ export const sleep = (ms: number): Node => act(doze, undefined, "sleep", ms);
 export function timeout(source: Node, ms: number): Node {
   const action = (fiber: Fiber): undefined => {
     let error: Error | undefined;
-    const child = fiber.fork(source, (failure, value) => {
+    const child: Fiber = fiber.fork(source, (failure, value) => {
       if (failure?.cancelled && error) {
+        if (child.unrepeatable) Object.assign(error, { retryable: false });
         failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), ["timeout", ms]);
       }
       fiber.resume(outcome(failure, value));

@@ -1,6 +1,7 @@
 import { isPlainObject } from "../../effect/arguments.js";
 import { TimeoutError } from "../../effect/errors.js";
 import { cancelledBy, declared, replacing, toError } from "../../runtime/failure.js";
+import type { Fiber } from "../../runtime/fiber.js";
 import { outcome, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onExit, type Callback, type ExitHandler } from "../../runtime/primitives.js";
 import { isObject, tagOf } from "../../runtime/show.js";
@@ -128,9 +129,11 @@ export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[
     }
 
     const close: ExitHandler = (failure, value) => {
-      // The deadline may be this attempt's or that of a later `.timeout()`.
-      if (!safe && failure?.cancelled && failure.raw instanceof TimeoutError)
-        Reflect.set(failure.raw, "retryable", false);
+      if (!safe && failure) {
+        // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.
+        for (let above: Fiber | undefined = fiber; above; above = above.parent) above.unrepeatable = true;
+        if (failure.cancelled && failure.raw instanceof TimeoutError) Reflect.set(failure.raw, "retryable", false);
+      }
       if (!finished) {
         dropBody();
         controller.abort();

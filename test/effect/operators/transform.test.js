@@ -36,7 +36,7 @@ describe("transforming", () => {
     for (const callback of [() => 5, async () => 5]) {
       const error = await rejection(Try.success(1).flatMap(callback).get());
       expect(error).to.be.instanceOf(TypeError);
-      expect(error.message).to.match(/got 5.*map.*Try\.of/);
+      expect(error.message).to.match(/got 5.*Try\.of.*use map/);
     }
   });
 

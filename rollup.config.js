@@ -46,6 +46,22 @@ const exportCopies = {
   },
 };
 
+/**
+ * esbuild keeps an unused class that has a computed key, and with it all that the class refers to: for Try, the whole
+ * runtime. So each such class is made by a call that is marked as pure.
+ */
+const pureClasses = {
+  name: "pure-classes",
+  renderChunk(code, _chunk, { format }) {
+    if (format !== "es") return null;
+    const isPinned = ({ type, body }) => type === "ClassDeclaration" && body.body.some(({ computed }) => computed);
+    const wrap = (text, { id, start, end }) =>
+      `${text.slice(0, start)}const ${id.name} = /* @__PURE__ */ (() => ${text.slice(start, end)})();${text.slice(end)}`;
+    // No line moves, so the source map still holds.
+    return { code: this.parse(code).body.filter(isPinned).reduceRight(wrap, code), map: null };
+  },
+};
+
 /** Gives the script-tag build its entry, and reads the built ES modules with their maps, so that its own leads to src. */
 const scriptEntry = {
   name: "script-entry",
@@ -72,6 +88,7 @@ export default [
     plugins: [
       typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true }),
       exportCopies,
+      pureClasses,
     ],
     output: [
       output("esm", "es", "js", { sourcemap: true, manualChunks }),

@@ -20,6 +20,7 @@ export default defineConfig(
     languageOptions: { globals: globals.mocha },
     rules: { "require-yield": "off" },
   },
+  { files: ["test/integration/consumers/jest/**"], languageOptions: { globals: globals.jest } },
   {
     files: ["test/**/*.ts"],
     extends: [tseslint.configs.recommended],

@@ -62,6 +62,21 @@ const pureClasses = {
   },
 };
 
+/** The bundled declarations would offer a class as a value even where the source exports only its type. */
+const values = new Map();
+const noteValues = {
+  name: "note-values",
+  renderChunk: (_code, { name, exports, isEntry }) => void (isEntry && values.set(name, exports)),
+};
+const typeOnlyExports = {
+  name: "type-only-exports",
+  renderChunk(code, { name, isEntry }) {
+    if (!isEntry) return null;
+    const mark = (each) => (values.get(name).includes(each.split(" as ").at(-1)) ? each : `type ${each}`);
+    return code.replace(/(?<=^export \{ ).*(?= \})/gm, (list) => list.split(", ").map(mark).join(", "));
+  },
+};
+
 /** Gives the script-tag build its entry, and reads the built ES modules with their maps, so that its own leads to src. */
 const scriptEntry = {
   name: "script-entry",
@@ -89,6 +104,7 @@ export default [
       typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true }),
       exportCopies,
       pureClasses,
+      noteValues,
     ],
     output: [
       output("esm", "es", "js", { sourcemap: true, manualChunks }),
@@ -99,7 +115,7 @@ export default [
     input,
     external,
     onwarn,
-    plugins: [dts()],
+    plugins: [dts(), typeOnlyExports],
     output: [output("esm", "es", "d.ts", { banner }), output("cjs", "es", "d.cts", { banner })],
   },
   {

@@ -50,14 +50,19 @@ const print = (symbol, prefix) =>
     .map((node) => prefix + printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()))
     .join("\n");
 
-const printExport = (symbol) =>
-  symbol.name === target(symbol).name
-    ? print(target(symbol), "export ")
-    : `${print(target(symbol), "")}\nexport { ${target(symbol).name} as ${symbol.name} };`;
+const hasValue = (symbol) => Boolean(target(symbol).flags & ts.SymbolFlags.Value);
+const hidesValue = (symbol) => hasValue(symbol) && symbol.declarations.some(ts.isTypeOnlyExportDeclaration);
+
+function printExport(symbol) {
+  const { name } = target(symbol);
+  if (name === symbol.name && !hidesValue(symbol)) return print(target(symbol), "export ");
+  const specifier = name === symbol.name ? name : `${name} as ${symbol.name}`;
+  return `${print(target(symbol), "")}\nexport ${hidesValue(symbol) ? "type " : ""}{ ${specifier} };`;
+}
 
 /** Throws unless the values that the declarations promise are exactly those that the module has. */
 async function checkValues(entry, symbols) {
-  const declared = symbols.filter((symbol) => target(symbol).flags & ts.SymbolFlags.Value).map(({ name }) => name);
+  const declared = symbols.filter((symbol) => hasValue(symbol) && !hidesValue(symbol)).map(({ name }) => name);
   const actual = Object.keys(await import(entry.specifier));
   const odd = [...declared, ...actual].filter((name) => declared.includes(name) !== actual.includes(name));
   if (odd.length > 0) throw new Error(`${entry.specifier}: the types and the module disagree on ${odd.join(", ")}`);

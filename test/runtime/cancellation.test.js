@@ -1,9 +1,9 @@
 import { EventEmitter, getEventListeners } from "node:events";
 import { expect } from "chai";
 import sinon from "sinon";
-import { Try } from "tryline";
-import { deferred, flush, rejection } from "../support/helpers.js";
-import { begin, forever, watching } from "../support/steps.js";
+import { stream, TimeoutError, Try } from "tryline";
+import { deferred, fakeTime, flush, rejection } from "../support/helpers.js";
+import { after, begin, failAfter, finish, forever, watching } from "../support/steps.js";
 
 const aborted = (signals) => signals.map((signal) => signal.aborted);
 
@@ -42,6 +42,15 @@ describe("cancellation", () => {
     }
   });
 
+  it("wakes a run that has no signal and waits only for a promise", async () => {
+    const cleanup = sinon.spy();
+    const reading = stream([1], () => Try.of(deferred).andFinally(cleanup))[Symbol.asyncIterator]();
+    const next = reading.next();
+    await flush();
+    await reading.return();
+    expect([(await next).done, cleanup.callCount]).to.eql([true, 1]);
+  });
+
   it("changes nothing after the run has ended", async () => {
     const signals = [];
     const run = begin(watching(signals, flush).timeout(60_000));
@@ -77,6 +86,25 @@ describe("a step's signal", () => {
     expect(aborted(signals)).to.eql([false]);
   });
 
+  it("keeps the first reason when its step is cancelled twice", async () => {
+    const [clock, signals] = [fakeTime(), []];
+    const slow = watching(signals).flatMap(() => after(10).uncancellable());
+    const run = begin(slow.flatMap(() => forever).timeout(5));
+    await clock.tickAsync(7);
+    run.abort("second");
+    await clock.tickAsync(3);
+    expect((await run).error.cause).to.equal("second");
+    expect(signals[0].reason).to.be.instanceOf(TimeoutError);
+  });
+
+  it("aborts when a timeout comes during a cleanup that then fails", async () => {
+    const [clock, signals] = [fakeTime(), []];
+    const chain = watching(signals).andFinally(() => failAfter(10, "cleanup"));
+    const { error } = await finish(clock, chain.timeout(5), { onSuppressed() {} });
+    expect(error).to.be.instanceOf(TimeoutError);
+    expect(signals[0].reason).to.equal(error);
+  });
+
   it("is right when it is first read late", async () => {
     const contexts = [];
     const keep = Try.of((context) => void contexts.push(context));
@@ -101,15 +129,28 @@ describe("a step's signal", () => {
     expect([aborted(signals), listener.callCount]).to.eql([Array(2000).fill(true), 200]);
     await run;
   });
+
+  it("is let go once nobody holds it and many came after it, and the run can still be cancelled", async () => {
+    const refs = [];
+    const step = Try.of(({ signal }) => refs.push(new WeakRef(signal)));
+    const run = begin(Try.forEach(Array(400), () => step).flatMap(() => forever));
+    do await flush();
+    while (refs.length < 400);
+    globalThis.gc();
+    const [oldest, latest] = [refs[0].deref(), refs.at(-1).deref()];
+    run.abort();
+    expect([(await run).cancelled, oldest, latest.aborted]).to.eql([true, undefined, true]);
+  });
 });
 
 describe("a run's signal", () => {
   it("may be a polyfill that takes only functions as listeners", async () => {
     const events = new EventEmitter();
     const signal = { addEventListener: events.on.bind(events), removeEventListener: events.off.bind(events) };
-    const settled = forever.run({ signal });
+    const runs = [forever.run({ signal }), forever.run({ signal })];
     events.emit("abort");
-    expect([(await settled).cancelled, events.listenerCount("abort")]).to.eql([true, 0]);
+    expect((await Promise.all(runs)).map(({ cancelled }) => cancelled)).to.eql([true, true]);
+    expect(events.listenerCount("abort")).to.equal(0);
   });
 
   it("has one listener for 200 runs at once, and none after them", async () => {

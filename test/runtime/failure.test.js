@@ -57,6 +57,20 @@ describe("odd throws", () => {
     });
   }
 
+  it("are wrapped when their tag only resembles that of an error", async () => {
+    for (const tag of ["ErrorEvent", "MediaError"]) {
+      const { error } = await Try.of(() => Promise.reject({ [Symbol.toStringTag]: tag })).run();
+      expect(error).to.be.instanceOf(Error).with.property("message", `Non-Error thrown: [${tag}]`);
+    }
+  });
+
+  it("are quoted up to 80 characters when they are strings", async () => {
+    const text = "x".repeat(80);
+    const messageOf = async (odd) => (await Try.of(() => Promise.reject(odd)).run()).error.message;
+    expect(await messageOf(text)).to.equal(`Non-Error thrown: "${text}"`);
+    expect(await messageOf(`${text}y`)).to.equal(`Non-Error thrown: "${text}…"`);
+  });
+
   it("stay the original past an observer, a handler that does not match and a settled Try", async () => {
     const observer = sinon.spy();
     const chain = Try.of(() => Promise.reject(0))
@@ -74,11 +88,9 @@ describe("odd thenables", () => {
     const twice = (resolve, reject) => [resolve(1), resolve(2), reject(boom)];
     const patched = Object.assign(Promise.resolve(1), { then: twice });
     for (const thenable of [{ then: twice }, { then: (...args) => flush().then(() => twice(...args)) }, patched]) {
-      const next = sinon.spy(flush);
-      await Try.of(() => thenable)
-        .map(next)
-        .get();
-      expect(next.args).to.eql([[1]]);
+      const next = sinon.spy(() => flush().then(() => "next"));
+      const chain = Try.of(() => thenable).map(next);
+      expect([await chain.get(), next.args]).to.eql(["next", [[1]]]);
     }
   });
 

@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { right, TimeoutError, Try } from "tryline";
+import { cache, right, TimeoutError, Try } from "tryline";
 import { pause } from "../../src/runtime/scheduler.js";
-import { flush, script } from "../support/helpers.js";
-import { begin } from "../support/steps.js";
+import { deferred, fakeTime, flush, script } from "../support/helpers.js";
+import { after, begin } from "../support/steps.js";
 
 const spin = (step) => step.flatMap(() => spin(step));
 const count = (n) => (n > 0 ? Try.success(n - 1).flatMap(count) : Try.success("done"));
@@ -58,6 +58,32 @@ describe("fairness", () => {
     run.abort();
     await run;
     expect(Math.max(...slices)).to.be.within(4, 8);
+  });
+
+  it("lets many paused runs go on in one turn, if they are quick", async () => {
+    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const gate = deferred();
+    const waited = count(100).flatMap(() => Try.of(() => gate));
+    let ended = 0;
+    await flush();
+    const runs = Array.from({ length: 20 }, () => waited.flatMap(() => count(200)).get().then(() => ended++));
+    clock.tick(4);
+    gate.resolve();
+    for (let turn = 0; turn < 3; turn++) await flush();
+    expect(ended).to.equal(20);
+    await Promise.all(runs);
+  });
+
+  it("goes on with the parts of a run in the order that they were woken", async () => {
+    const [clock, woken] = [fakeTime(), []];
+    const run = Try.all([3, 1, 2].map((ms) => after(ms).map(() => woken.push(ms)))).get();
+    clock.tick(3);
+    await run;
+    expect(woken).to.eql([1, 2, 3]);
+  });
+
+  it("lets a part whose wait ends at once keep its turn", () => {
+    expect(Try.race([cache(right)("first"), right("second")]).getSync()).to.equal("first");
   });
 
   it("shares the turns evenly between long runs", async () => {

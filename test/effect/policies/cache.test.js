@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { cache, right, Try } from "tryline";
-import { fakeTime, flush } from "../../support/helpers.js";
+import { deferred, fakeTime, flush } from "../../support/helpers.js";
 import { after, begin, failAfter, finish, forever, watching } from "../../support/steps.js";
 
 describe("cache", () => {
@@ -29,6 +29,12 @@ describe("cache", () => {
     expect([read(cached, "a"), clock.countTimers()]).to.eql([[1], 0]);
     clock.tick(1);
     expect((await finish(clock, cached("a"))).value).to.equal(2);
+  });
+
+  it("gives a reloaded value a full ttl, among others that expire at other times", () => {
+    const cached = counting({ ttl: 100 });
+    const readAt = (now, keys) => (clock.tick(now - clock.now), read(cached, keys));
+    expect([readAt(0, "a"), readAt(50, "b"), readAt(100, "a"), readAt(199, "ba")]).to.eql([[1], [2], [3], [4, 3]]);
   });
 
   it("drops the least recently used first", () => {
@@ -83,6 +89,13 @@ describe("cache", () => {
     expect([ends, read(cached, "a")]).to.eql([[0, 5], [2]]);
   });
 
+  it("cancels a load that waits only for a promise", async () => {
+    const cleaned = [];
+    const run = begin(cache((key) => Try.of(deferred).andFinally(() => cleaned.push(key)))("a"));
+    run.abort();
+    expect([(await run).cancelled, cleaned]).to.eql([true, ["a"]]);
+  });
+
   it("forgets an invalidated value, and does not keep one invalidated in flight", async () => {
     const cached = counting({}, (n) => after(n === 1 ? 50 : 10, n));
     const stale = begin(cached("a"));
@@ -90,6 +103,10 @@ describe("cache", () => {
     expect([(await finish(clock, cached("a"))).value, (await stale).value, read(cached, "a")]).to.eql([2, 1, [2]]);
     cached.invalidate("a");
     expect((await finish(clock, cached("a"))).value).to.equal(3);
+  });
+
+  it("refuses a ttl in place of its options", () => {
+    expect(() => cache(right, 100)).to.throw(TypeError, "cache: options must be an object, but got 100");
   });
 
   it("costs no stack in a deep cached recursion, finished or cancelled", async () => {

@@ -37,7 +37,7 @@ describe("circuitBreaker", () => {
     await feed(breaker, "-");
     clock.tick(30);
     const { error } = await Try.of(work).pipe(breaker).run();
-    expect(error).to.be.instanceOf(CircuitOpenError);
+    expect(error).to.be.instanceOf(CircuitOpenError).with.property("name", "CircuitOpenError");
     expect(error).to.include({ retryAfterMs: 70, message: "The circuit is open for another 70 ms" });
     expect([work.called, clock.countTimers()]).to.eql([false, 0]);
   });
@@ -68,6 +68,15 @@ describe("circuitBreaker", () => {
     await feed(breaker, "+");
     clock.tick(500);
     expect([await feed(breaker, "-+-"), await feed(breaker, "-")]).to.eql(["closed", "open"]);
+  });
+
+  it("keeps an outcome in the window when one from a hundredth of it earlier leaves", async () => {
+    const breaker = circuitBreaker({ failureRate: 1, window: 1000, minimumCalls: 3 });
+    await feed(breaker, "-");
+    clock.tick(10);
+    await feed(breaker, "-");
+    clock.tick(990);
+    expect([await feed(breaker, "-"), await feed(breaker, "-")]).to.eql(["closed", "open"]);
   });
 
   it("lets one probe through after the cooldown, and 19 others fail fast", async () => {
@@ -121,6 +130,12 @@ describe("circuitBreaker", () => {
       ["half-open", "open"],
       ["closed", "half-open"],
     ]);
+  });
+
+  it("reports nothing when it changes state without an onStateChange", async () => {
+    const [breaker, onSuppressed] = [circuitBreaker({ failures: 1 }), sinon.spy()];
+    await STEPS["-"].pipe(breaker).run({ onSuppressed });
+    expect([{ ...breaker }, onSuppressed.args]).to.eql([{ state: "open" }, []]);
   });
 
   it("reports a failing onStateChange, and carries on", async () => {

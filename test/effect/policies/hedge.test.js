@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { hedge, Try } from "tryline";
+import { hedge, toText, Try } from "tryline";
 import { fakeTime } from "../../support/helpers.js";
 import { after, begin, failAfter, finish, forever } from "../../support/steps.js";
 
@@ -26,6 +26,11 @@ describe("hedge", () => {
     expect(summary()).to.eql(["0 aborted", "50"]);
   });
 
+  it("leaves a slow call alone when attempts is 1", async () => {
+    const call = inTurn(after(500, "only")).pipe(hedge({ after: 50, attempts: 1 }));
+    expect([(await finish(clock, call)).value, summary()]).to.eql(["only", ["0"]]);
+  });
+
   it("makes up to the given attempts, of which the first may still win", async () => {
     const call = inTurn(after(500, "first"), failAfter(1, "no"), forever).pipe(hedge({ after: 50, attempts: 3 }));
     expect((await finish(clock, call)).value).to.equal("first");
@@ -45,5 +50,14 @@ describe("hedge", () => {
     await clock.tickAsync(60);
     run.abort();
     expect([(await run).cancelled, summary(), clock.countTimers()]).to.eql([true, ["0 aborted", "50 aborted"], 0]);
+  });
+
+  it("says what is wrong with its options", () => {
+    expect(() => hedge(50)).to.throw(TypeError, "hedge: options must be an object, but got 50");
+    expect(() => hedge({ after: 50, attempts: 1.5 })).to.throw(RangeError, "must be a whole number of at least 1");
+  });
+
+  it("prints with its delay", () => {
+    expect(toText(Try.success().pipe(hedge({ after: 50 })))).to.equal("success\nhedge(50)");
   });
 });

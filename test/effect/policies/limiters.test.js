@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { bulkhead, OverloadedError, rateLimit, Try } from "tryline";
+import { bulkhead, OverloadedError, rateLimit, toText, Try } from "tryline";
 import { fakeTime } from "../../support/helpers.js";
 import { begin, failAfter, forever } from "../../support/steps.js";
 
@@ -12,6 +12,12 @@ describe("limiters", () => {
   });
   const call = (name, step = Try.sleep(10)) => Try.of(() => starts.push(`${name}@${clock.now}`)).flatMap(() => step);
   const beginAll = (policy, names, step) => [...names].map((name) => begin(call(name, step).pipe(policy)));
+
+  it("say what is wrong with their options", () => {
+    expect(() => bulkhead(4)).to.throw(TypeError, "bulkhead: options must be an object, but got 4");
+    expect(() => rateLimit(4)).to.throw(TypeError, "rateLimit: options must be an object, but got 4");
+    expect(() => rateLimit({ limit: 4, per: "1s" })).to.throw(TypeError, "per must be a number of milliseconds");
+  });
 
   describe("bulkhead", () => {
     it("runs a limited number at once, first in, first out", async () => {
@@ -74,6 +80,10 @@ describe("limiters", () => {
       beginAll(limit, "bcde");
       await clock.runAllAsync();
       expect(starts).to.eql(["a@0", "b@60", "c@100", "d@160", "e@200"]);
+    });
+
+    it("prints with its rate", () => {
+      expect(toText(Try.success().pipe(rateLimit({ limit: 2, per: 100 })))).to.equal("success\nrateLimit(2 per 100 ms)");
     });
 
     it("counts starts, not calls that are running, and has no timer while idle", async () => {

@@ -87,6 +87,13 @@ describe("sharedRateLimit", () => {
     expect((await Promise.all(calls)).at(-1)).to.equal(30);
   });
 
+  it("asks for one point at a time when the answers do not say how many are left", async () => {
+    const limit = sharedRateLimit({ limiter: distant({ consume: () => "granted" }, 10), key: "api" });
+    const calls = times(3, () => call(limit));
+    await clock.tickAsync(30);
+    expect(await Promise.all(calls)).to.deep.equal([10, 20, 30]);
+  });
+
   it("counts against the queue only the calls that must wait for a later window", async () => {
     const limit = sharedRateLimit({ limiter: distant(memory(3), 1), key: "api", queue: 1 });
     const calls = times(6, () => call(limit));
@@ -194,6 +201,7 @@ describe("sharedRateLimit", () => {
         const limit = sharedRateLimit({ limiter: { consume: () => fault(cause) }, key: "api" });
         const error = await rejection(Try.of(work).pipe(limit).get());
         expect(error).to.be.instanceOf(LimiterUnavailableError).and.include({ retryable: true, cause });
+        expect(error.message).to.equal("sharedRateLimit: the limiter failed");
         expect([work.callCount, clock.countTimers()]).to.deep.equal([0, 0]);
       });
     }
@@ -218,6 +226,16 @@ describe("sharedRateLimit", () => {
         await clock.tickAsync(10);
       }
       expect(consume.callCount).to.equal(3);
+    });
+
+    it("asks afresh, with a full timeout, once a request that nobody waits for has had its time", async () => {
+      const consume = sinon.stub().returns(deferred());
+      const limit = sharedRateLimit({ limiter: { consume }, key: "api", timeout: 100 });
+      void Try.success().pipe(limit).timeout(5).run();
+      await clock.tickAsync(100);
+      const failure = call(limit).then((name) => [name, clock.now]);
+      await clock.runAllAsync();
+      expect([await failure, consume.callCount]).to.deep.equal([["LimiterUnavailableError", 200], 2]);
     });
 
     it("ignores an answer that comes too late, and works again on a retry", async () => {

@@ -62,7 +62,7 @@ describe("toText", () => {
       .recover("Gone", String)
       .recoverWith({ A: right, B: right });
     expect(toText(chain).split("\n")).to.eql([
-      "gen → unknown",
+      "gen(pay) → unknown",
       "named(pay)",
       "bulkhead(4)",
       "recover(RangeError)",

@@ -13,8 +13,8 @@ const { values: flags } = parseArgs({
     libraries: { type: "string", default: "tryline,effect,fluture,neverthrow,cockatiel,p-map,ky,native" },
     jobs: { type: "string", default: Object.keys(JOBS).join() },
     scales: { type: "string", default: "1,10" },
-    rounds: { type: "string", default: "15" },
-    ms: { type: "string", default: "60" },
+    rounds: { type: "string", default: "41" },
+    ms: { type: "string", default: "25" },
     "times-only": { type: "boolean" },
     chart: { type: "string" },
   },
@@ -42,7 +42,11 @@ function printTable(heading, rows) {
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
 const jobs = flags.jobs.split(",");
-const results = await timeJobs({ libraries, jobs, scales, rounds: Number(flags.rounds), ms: Number(flags.ms) });
+const results = [];
+// Requests leave timers and garbage behind, which would be billed to the other jobs of only those libraries that fetch.
+for (const group of [jobs.filter((job) => job !== "http"), jobs.filter((job) => job === "http")]) {
+  results.push(...(await timeJobs({ libraries, jobs: group, scales, rounds: +flags.rounds, ms: +flags.ms })));
+}
 const rowsAt = (scale) =>
   results.filter((each) => each.scale === scale).map(({ job, times }) => ({ title: JOBS[job].title, times }));
 for (const scale of scales) printTable(scale === 1 ? "Job" : `Job, at ${scale} times its size`, rowsAt(scale));

@@ -29,7 +29,7 @@ export async function timeJobs({ libraries, jobs, scales, rounds, ms }) {
   const cases = scales.flatMap((scale) =>
     jobs.filter((job) => scale === 1 || JOBS[job].size > 1).map((job) => ({ job, scale, samples: {} })),
   );
-  const WARM_ROUNDS = 2;
+  const WARM_ROUNDS = 5;
   for (let round = -WARM_ROUNDS; round < rounds; round++) {
     for (const { job, scale, samples } of cases) {
       const able = workers.filter(({ greeting }) => greeting.includes(job));

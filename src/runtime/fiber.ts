@@ -80,20 +80,20 @@ export class Fiber {
 
   /** Suspends for a promise, whose value goes to the top frame. Cancellation abandons it. */
   await(promise: PromiseLike<unknown>): undefined {
-    // One pair of callbacks serves every wait: the only wait that ends early is a cancelled fiber's last.
     // Any `then` but the native one goes through a new promise, which calls back once and never at once.
-    void (promise.then === Promise.prototype.then ? promise : adopt(promise)).then(
-      (this.onValue ??= (value) => {
-        this.settle(undefined, value);
-      }),
-      (this.onError ??= (error) => {
-        this.settle(fail(thrown(error)));
-      }),
-    );
+    const native = promise.then === Promise.prototype.then ? promise : adopt(promise);
+    if (this.onValue === undefined) this.makeCallbacks();
+    void native.then(this.onValue, this.onError);
+  }
+
+  /** One pair of callbacks serves every wait: the only wait that ends early is a cancelled fiber's last. */
+  private makeCallbacks(): void {
+    this.onValue = (value) => this.settle(undefined, value);
+    this.onError = (error) => this.settle(fail(thrown(error)));
   }
 
   private settle(next: Node | undefined, value?: unknown): void {
-    if (this.cancellation) return;
+    if (this.cancellation !== undefined) return;
     this.next = next;
     this.value = value;
     this.waiting = false;
@@ -111,8 +111,8 @@ export class Fiber {
   /** Called by the interpreter when a step has left the fiber waiting. That step may itself have ended the wait. */
   suspend(): void {
     this.waiting = true;
-    if (this.cancellation && !this.child?.shielded) this.cancelChildren(this.cancellation);
-    else if (!this.next) return;
+    if (this.cancellation !== undefined && !this.child?.shielded) this.cancelChildren(this.cancellation);
+    else if (this.next === undefined) return;
     this.leave(true);
   }
 
@@ -165,7 +165,8 @@ export class Fiber {
   /** Leaves the signals of finished work to the parent, whose cancellation still concerns them. */
   bequeath(): void {
     const { signals, parent } = this;
-    if (signals && parent && !this.shielded) parent.signals = signals.join(parent.signals);
+    if (signals === undefined) return;
+    if (parent && !this.shielded) parent.signals = signals.join(parent.signals);
     this.signals = undefined;
   }
 

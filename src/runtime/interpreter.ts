@@ -11,6 +11,8 @@ import { isThenable } from "./show.js";
  * The loop goes down and up. Given a node, it follows the sources down to a leaf, stacking the frames that it passes.
  * Given an outcome, it hands that to the top frame, which gives a new outcome or a new node. A frame is off the stack
  * before its node runs, which is why tail recursion takes no memory.
+ *
+ * Code that runs for every step compares with `undefined`: V8 takes several tests to learn that an object is truthy.
  */
 export function interpret(fiber: Fiber): void {
   // An action that replaces the stack also suspends the fiber, which ends this call.
@@ -21,9 +23,9 @@ export function interpret(fiber: Fiber): void {
 
   for (;;) {
     let node = next;
-    if (node) {
+    if (node !== undefined) {
       // A cancelled fiber enters no new chain, so it runs no cleanup for steps that it never came to.
-      if (fiber.cancellation && node.op > Op.Fail) node = fail(fiber.abort());
+      if (fiber.cancellation !== undefined && node.op > Op.Fail) node = fail(fiber.abort());
       while (node.op >= Op.Map) {
         const source = node.source as Node;
         // A frame whose source is a plain value has nothing to wait for.
@@ -35,7 +37,7 @@ export function interpret(fiber: Fiber): void {
         node = source;
       }
       next = failure = undefined;
-    } else if (!(node = stack.pop())) {
+    } else if ((node = stack.pop()) === undefined) {
       fiber.end(failure, value);
       return;
     }
@@ -54,8 +56,8 @@ export function interpret(fiber: Fiber): void {
     // A failure passes the steps by, a success the handlers, and a cancellation both. Cancellation takes hold only
     // where a step would start, so a fiber with nothing left to do keeps its outcome.
     if (op !== Op.Exit) {
-      if (op === Op.Catch ? !failure || failure.cancelled : failure) continue;
-      if (fiber.cancellation) {
+      if (op === Op.Catch ? failure === undefined || failure.cancelled : failure !== undefined) continue;
+      if (fiber.cancellation !== undefined) {
         failure = fiber.abort();
         continue;
       }
@@ -77,7 +79,7 @@ export function interpret(fiber: Fiber): void {
         else if (op === Op.Exit) next = (arg as ExitHandler)(failure, value, fiber);
         else if (op === Op.Act) next = (arg as Action)(fiber, node);
         else next = (arg as (failure: unknown, fiber: Fiber) => Node)(failure, fiber);
-        if (next) continue;
+        if (next !== undefined) continue;
       }
     } catch (error) {
       failure = thrown(error);

@@ -58,7 +58,7 @@ const FLATTEN = /* @__PURE__ */ flatMap(UNIT, (step: unknown) => step);
 /** Gives the node of a step, or suspends the fiber for the promise of one. A step goes first, as one may be thenable. */
 export function follow(step: unknown, fiber: Fiber): Node | undefined {
   const node = nodeOf(step);
-  if (node) return node;
+  if (node !== undefined) return node;
   if (!isThenable(step)) throw notAStep(step);
   fiber.stack.push(FLATTEN);
   return fiber.await(step);

@@ -6,6 +6,10 @@ import { FIRST_ALLOWANCE, type Budget } from "./scheduler.js";
 /** Where the errors go that must not replace a run's outcome. */
 export type Reporter = (error: unknown) => unknown;
 
+interface Queued<Task> {
+  behind: Task | undefined;
+}
+
 /**
  * What the fibers of one run share: its options, its budget and the queue of those that are ready.
  *
@@ -13,7 +17,7 @@ export type Reporter = (error: unknown) => unknown;
  * cancelling a fiber never runs a user's step on the spot. `drain` is entered only from the run's start or from a
  * promise that the run itself subscribed to, so every step sees the run's own async context.
  */
-export class Run<Task extends { behind: Task | undefined }> implements Budget {
+export class Run<Task extends Queued<Task>> implements Budget {
   steps = FIRST_ALLOWANCE;
   pace: Budget["pace"] = undefined;
   /** Whether something other than the run's own promises may wake it: a timer, a signal or another run. */
@@ -24,7 +28,7 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
   unwatch: (() => void) | undefined = undefined;
   private first: Task | undefined = undefined;
   private last: Task | undefined = undefined;
-  private ring: (() => void) | undefined = undefined;
+  private ring: ((run: this) => void) | undefined = undefined;
 
   constructor(
     readonly clock: RunClock,
@@ -40,7 +44,7 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
       task.behind = this.first;
       this.first = task;
     } else this.last = (this.last as Task).behind = task;
-    this.ring?.();
+    this.ring?.(this);
   }
 
   /** Runs `task`, and then every task that is or becomes ready. */
@@ -48,25 +52,25 @@ export class Run<Task extends { behind: Task | undefined }> implements Budget {
     // The bell is set aside meanwhile, as this loop will find whatever is queued.
     const ring = this.ring;
     this.ring = undefined;
-    if (task) this.enter(task);
-    while ((task = this.first)) {
+    if (task !== undefined) this.enter(task);
+    while ((task = this.first) !== undefined) {
       this.first = task.behind;
       task.behind = undefined;
       this.enter(task);
     }
     this.last = undefined;
     this.ring = ring;
-    if (this.listening && !ring) this.hangBell();
+    if (ring === undefined && this.listening) this.hangBell();
   }
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */
   private hangBell(): void {
-    void new Promise<void>((ring) => (this.ring = ring)).then(this.answer.bind(this));
+    void new Promise<this>((ring) => (this.ring = ring)).then(Run.answer);
   }
 
-  private answer(): void {
-    this.ring = undefined;
-    this.drain();
+  private static answer<Task extends Queued<Task>>(this: void, run: Run<Task>): void {
+    run.ring = undefined;
+    run.drain();
   }
 
   /** Stops listening, when the root fiber has ended. */

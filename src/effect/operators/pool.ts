@@ -65,20 +65,10 @@ export class Pool {
   }
 
   private hire(): void {
-    const { owner, results } = this;
+    const { owner } = this;
     this.workers++;
     this.hasSpare = true;
-    const finish = onExit(UNIT, (failure, value, fiber) => {
-      if (failure) return fail(failure);
-      fiber.bequeath();
-      if (typeof results !== "function") results[worker.index] = value;
-      else
-        return onward(
-          results(value, worker.index),
-          act(() => this.take(worker)),
-        );
-      return this.take(worker);
-    });
+    const finish = onExit(UNIT, (failure, value) => (failure === undefined ? this.keep(worker, value) : fail(failure)));
     const first = act(() => {
       this.hasSpare = false;
       return this.take(worker);
@@ -89,10 +79,22 @@ export class Pool {
     const worker: Worker = { fiber, finish, index: 0 };
   }
 
+  private keep(worker: Worker, value: unknown): Node | undefined {
+    const { results } = this;
+    worker.fiber.bequeath();
+    if (typeof results === "function") return onward(results(value, worker.index), act(this.take.bind(this, worker)));
+    results[worker.index] = value;
+    return this.take(worker);
+  }
+
   private take(worker: Worker): Node | undefined {
     const { items } = this;
+    if (!Array.isArray(items)) return this.pull(worker, items);
+    return this.taken < items.length ? this.begin(worker, items[this.taken]) : UNIT;
+  }
+
+  private pull(worker: Worker, items: Exclude<Opened, unknown[]>): Node | undefined {
     const { fiber } = worker;
-    if (Array.isArray(items)) return this.taken < items.length ? this.begin(worker, items[this.taken]) : UNIT;
     // One `next()` at a time. The worker that is pulling hires another when its item comes.
     if (this.exhausted || this.pulling) {
       this.workers--;
@@ -126,8 +128,8 @@ export class Pool {
   private begin(worker: Worker, item: unknown): Node | undefined {
     const { fiber } = worker;
     const { start } = this;
-    if (fiber.cancellation) return fail(fiber.abort());
-    if (!this.hasSpare && this.workers < this.concurrency) this.hire();
+    if (fiber.cancellation !== undefined) return fail(fiber.abort());
+    if (this.workers < this.concurrency && !this.hasSpare) this.hire();
     fiber.stack.push(worker.finish);
     return follow(start(item as never, (worker.index = this.taken++)), fiber);
   }

@@ -1,6 +1,6 @@
 import { thrown, type Failure } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
-import { fail, nodeOf, notAStep, succeed, UNIT, type Node } from "../../runtime/node.js";
+import { fail, nodeOf, notAStep, Op, succeed, UNIT, type Node } from "../../runtime/node.js";
 import { act, onExit, type Callback } from "../../runtime/primitives.js";
 import { isObject, isThenable, tagOf } from "../../runtime/show.js";
 import { checkFunction, reject } from "../arguments.js";
@@ -22,30 +22,33 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean
   let delivered: Failure[] | undefined;
 
   const frame: Node = onExit(UNIT, (failure, value) => {
-    if (fiber.cancellation) {
-      const close = act((shielded) => drive(generator, methods, shielded, true));
-      return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abort());
-    }
+    for (; fiber.cancellation === undefined; failure = undefined) {
+      let result: IteratorResult<unknown, unknown>;
+      try {
+        if (failure !== undefined) {
+          delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
+          result = methods.throw.call(generator, failure.raw);
+        } else result = closing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
+        closing = false;
+      } catch (error) {
+        // A failure that only passed through is still the same one: declared or thrown, and with its trail.
+        return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
+      }
 
-    let result: IteratorResult<unknown, unknown>;
-    try {
-      if (failure) {
-        delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
-        result = methods.throw.call(generator, failure.raw);
-      } else result = closing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
-      closing = false;
-    } catch (error) {
-      // A failure that only passed through is still the same one: declared or thrown, and with its trail.
-      return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
+      const { done, value: yielded } = result;
+      if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
+      const node = nodeOf(yielded);
+      // A step that is already a value, such as a Right, needs the interpreter only when the run's steps are spent.
+      if (node === yielded && node?.op === Op.Succeed && --fiber.run.steps >= 0) value = node.arg;
+      else {
+        fiber.stack.push(frame);
+        if (node === undefined) throw notAStep(yielded);
+        if (node !== yielded) throw new TypeError("A step was given to yield: write yield* instead");
+        return node;
+      }
     }
-
-    const { done, value: yielded } = result;
-    if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
-    fiber.stack.push(frame);
-    const node = nodeOf(yielded);
-    if (!node) throw notAStep(yielded);
-    if (node !== yielded) throw new TypeError("A step was given to yield: write yield* instead");
-    return node;
+    const close = act((shielded) => drive(generator, methods, shielded, true));
+    return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abort());
   });
   return frame;
 }

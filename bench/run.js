@@ -6,14 +6,15 @@ import { drawChart } from "./chart.js";
 import { JOBS } from "./jobs.js";
 import { PROGRAMS, sizeOf } from "./size.js";
 import { longestDelay, timeImports } from "./startup.js";
-import { timeJobs, weighSleepers } from "./time.js";
+import { median, timeJobs, weighSleepers } from "./time.js";
 
 const { values: flags } = parseArgs({
   options: {
     libraries: { type: "string", default: "tryline,effect,fluture,neverthrow,cockatiel,p-map,ky,native" },
     jobs: { type: "string", default: Object.keys(JOBS).join() },
     scales: { type: "string", default: "1,10" },
-    rounds: { type: "string", default: "41" },
+    passes: { type: "string", default: "5" },
+    rounds: { type: "string", default: "13" },
     ms: { type: "string", default: "25" },
     "times-only": { type: "boolean" },
     chart: { type: "string" },
@@ -42,11 +43,8 @@ function printTable(heading, rows) {
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
 const jobs = flags.jobs.split(",");
-const results = [];
-// Requests leave timers and garbage behind, which would be billed to the other jobs of only those libraries that fetch.
-for (const group of [jobs.filter((job) => job !== "http"), jobs.filter((job) => job === "http")]) {
-  results.push(...(await timeJobs({ libraries, jobs: group, scales, rounds: +flags.rounds, ms: +flags.ms })));
-}
+const [passes, rounds, ms] = [flags.passes, flags.rounds, flags.ms].map(Number);
+const results = await timeJobs({ libraries, jobs, scales, passes, rounds, ms });
 const rowsAt = (scale) =>
   results.filter((each) => each.scale === scale).map(({ job, times }) => ({ title: JOBS[job].title, times }));
 for (const scale of scales) printTable(scale === 1 ? "Job" : `Job, at ${scale} times its size`, rowsAt(scale));
@@ -64,6 +62,7 @@ if (!flags["times-only"]) {
   const times = timeImports({ tryline: "tryline", effect: "effect/Effect" }, 15);
   printTable("Cost", [...rows, { title: "time to import", times, format: (ms) => `${ms.toFixed(1)} ms` }]);
 
-  const [sync, async] = ["Try.success(1)", "Try.of(async () => 1)"].map((step) => longestDelay(step).toFixed(1));
+  const delayOf = (step) => median(Array.from({ length: passes }, () => longestDelay(step))).toFixed(1);
+  const [sync, async] = ["Try.success(1)", "Try.of(async () => 1)"].map(delayOf);
   console.log(`\nLongest event-loop delay in an endless chain: ${sync} ms (sync steps), ${async} ms (async steps)`);
 }

@@ -17,19 +17,14 @@ async function startChild(file, args = []) {
   };
 }
 
-/**
- * Times the jobs at each scale, and gives `[{ job, scale, times: { library: nanoseconds } }]`, the medians of the
- * rounds. Every job is warmed before any is timed, and in each round the libraries take turns, in a rotating order.
- */
-export async function timeJobs({ libraries, jobs, scales, rounds, ms }) {
+const WARM_ROUNDS = 8;
+
+/** Adds to the samples of each case, in new processes. In each round the libraries take turns, in a rotating order. */
+async function sample(cases, { libraries, rounds, ms }) {
   const server = await startChild("server.js");
   const workers = await Promise.all(
     libraries.map(async (name) => ({ name, ...(await startChild("worker.js", [name])) })),
   );
-  const cases = scales.flatMap((scale) =>
-    jobs.filter((job) => scale === 1 || JOBS[job].size > 1).map((job) => ({ job, scale, samples: {} })),
-  );
-  const WARM_ROUNDS = 5;
   for (let round = -WARM_ROUNDS; round < rounds; round++) {
     for (const { job, scale, samples } of cases) {
       const able = workers.filter(({ greeting }) => greeting.includes(job));
@@ -43,10 +38,25 @@ export async function timeJobs({ libraries, jobs, scales, rounds, ms }) {
     }
   }
   for (const child of [server, ...workers]) child.stop();
+}
+
+/**
+ * Times the jobs at each scale, and gives `[{ job, scale, times: { library: nanoseconds } }]`, the medians of all
+ * rounds. It takes several passes, since V8 optimises the same code a little differently in each process.
+ */
+export async function timeJobs({ jobs, scales, passes, ...settings }) {
+  const cases = scales.flatMap((scale) =>
+    jobs.filter((job) => scale === 1 || JOBS[job].size > 1).map((job) => ({ job, scale, samples: {} })),
+  );
+  // Requests leave timers and garbage behind, which would be billed to the other jobs of only the libraries that fetch.
+  const groups = [cases.filter(({ job }) => job !== "http"), cases.filter(({ job }) => job === "http")];
+  for (let pass = 0; pass < passes; pass++) {
+    for (const group of groups) if (group.length > 0) await sample(group, settings);
+  }
   return cases.map(({ job, scale, samples }) => ({
     job,
     scale,
-    times: Object.fromEntries(libraries.filter((name) => samples[name]).map((name) => [name, median(samples[name])])),
+    times: Object.fromEntries(Object.entries(samples).map(([name, times]) => [name, median(times)])),
   }));
 }
 

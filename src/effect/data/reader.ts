@@ -1,14 +1,14 @@
 import type { Node } from "../../runtime/node.js";
 import { checkFunction } from "../arguments.js";
 import { readerStep, type NeedsEnv } from "../operators/needs.js";
-import { BaseStep } from "../step.js";
+import { FunctionStep } from "./function-step.js";
 import { evaluate, extend, type Plan } from "./plan.js";
 
 /** The name that typescript-monads gives to `Reader`. */
 export type IReader<C, A> = Reader<C, A>;
 
 /** Reads an environment `C`, giving an `A`. In a chain it needs `.provide`, and a promise that it gives is awaited. */
-export class Reader<in C, out A> extends BaseStep<Awaited<A>, never, NeedsEnv<C>, true> {
+export class Reader<in C, out A> extends FunctionStep<Awaited<A>, NeedsEnv<C>> {
   /** @internal */
   plan: Plan<(env: C) => unknown>;
   #node: Node | undefined;
@@ -42,16 +42,6 @@ export class Reader<in C, out A> extends BaseStep<Awaited<A>, never, NeedsEnv<C>
   /** Runs it by itself, in an environment. */
   run(env: C): A {
     return evaluate("Reader.flatMap", this.plan, (read) => read(env)) as A;
-  }
-
-  /** The text `Reader`: a function has no data to show. */
-  toJSON(): string {
-    return this.print();
-  }
-
-  /** The text `Reader`. */
-  override toString(): string {
-    return this.print();
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 import type { Node } from "../../runtime/node.js";
 import { checkFunction } from "../arguments.js";
 import { stateStep, type NeedsState } from "../operators/needs.js";
-import { BaseStep } from "../step.js";
+import { FunctionStep } from "./function-step.js";
 import { checkArray, evaluate, extend, type Plan } from "./plan.js";
 
 /** The next state and a value, under the name that typescript-monads gives it. */
@@ -16,7 +16,7 @@ export interface StatePair<S, A> {
 type Transition<S, A> = (state: S) => readonly [state: S, value: A];
 
 /** Reads and updates a state `S`, giving an `A`. In a chain it is one atomic step, and needs `.withState`. */
-export class State<in out S, out A> extends BaseStep<A, never, NeedsState<S>, true> {
+export class State<in out S, out A> extends FunctionStep<A, NeedsState<S>> {
   /** @internal */
   plan: Plan<Transition<S, unknown>>;
   #node: Node | undefined;
@@ -58,16 +58,6 @@ export class State<in out S, out A> extends BaseStep<A, never, NeedsState<S>, tr
       return pair[1];
     }) as A;
     return { state, value };
-  }
-
-  /** The text `State`: a function has no data to show. */
-  toJSON(): string {
-    return this.print();
-  }
-
-  /** The text `State`. */
-  override toString(): string {
-    return this.print();
   }
 
   /** @internal */

@@ -1,6 +1,6 @@
 import { evaluate, extend, type Plan } from "../../effect/data/plan.js";
 import { stateStep, type NeedsState } from "../../effect/operators/needs.js";
-import { BaseStep } from "../../effect/step.js";
+import { FunctionStep } from "../../effect/data/function-step.js";
 import type { Node } from "../../runtime/node.js";
 import { checkFun, fun, pair, refuseAwait, type Fun, type Prod, type Unit } from "./fun.js";
 
@@ -14,7 +14,7 @@ export interface StRef<S, A> {
 }
 
 /** Reads and updates a state `S`, giving an `A`. In a chain it is one atomic step, and needs `.withState`. */
-export class State<in out S, out A> extends BaseStep<A, never, NeedsState<S>, true> {
+export class State<in out S, out A> extends FunctionStep<A, NeedsState<S>> {
   /** @internal */
   readonly plan: Plan<St<S, unknown>>;
   #node: Node | undefined;
@@ -60,16 +60,6 @@ export class State<in out S, out A> extends BaseStep<A, never, NeedsState<S>, tr
   /** Replaces the value. */
   ignore_with<B>(value: B): State<S, B> {
     return this.then(() => st_unit(value));
-  }
-
-  /** The text `State`: a function has no data to show. */
-  toJSON(): string {
-    return this.print();
-  }
-
-  /** The text `State`. */
-  override toString(): string {
-    return this.print();
   }
 
   /** @internal */

@@ -1,8 +1,15 @@
+import { expect } from "chai";
 import sinon from "sinon";
+import { flush } from "./helpers.js";
 
-// Mocha itself fails the run on an unhandled rejection, so every test also shows that it causes none.
+// Mocha lets an unhandled rejection pass. With this, every test also shows that it causes none.
+const unhandled = new Set();
+process.on("unhandledRejection", (reason) => unhandled.add(reason));
+
 export const mochaHooks = {
-  afterEach() {
+  async afterEach() {
     sinon.restore();
+    await flush();
+    expect([...unhandled], "unhandled rejections").to.eql([]);
   },
 };

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { cache, right, TimeoutError, Try } from "tryline";
+import { cache, rateLimit, right, TimeoutError, Try } from "tryline";
 import { pause } from "../../src/runtime/scheduler.js";
 import { deferred, fakeTime, flush, script } from "../support/helpers.js";
 import { after, begin } from "../support/steps.js";
@@ -17,6 +17,7 @@ const ENDLESS = {
     for (;;) yield* right();
   }),
   "forEach items": Try.forEach(endlessly, right, { concurrency: Infinity }),
+  "rate-limited calls": spin(Try.success().pipe(rateLimit({ limit: Infinity, per: 1 }))),
   races: spin(Try.race([right(), right()])),
 };
 

@@ -79,6 +79,29 @@ describe("at scale", () => {
     expect(await run(SAMPLE + source, "--expose-gc")).to.equal("flat");
   });
 
+  it("one run that reads 200,000 signals keeps a flat heap", async () => {
+    const source = `
+      const step = Try.of(({ signal }) => signal.aborted);
+      await Try.gen(function* () {
+        for (let n = 1; n <= 2e5; n++) {
+          yield* step;
+          if (n % 5e3 === 0) yield* Try.of(() => new Promise(setImmediate).then(() => gc()));
+          if (n === 2e4 || n === 2e5) yield* Try.of(sample);
+        }
+      }).get();`;
+    expect(await run(SAMPLE + source, "--expose-gc")).to.equal("flat");
+  });
+
+  it("a breaker keeps a flat heap over 500,000 calls in one window", async () => {
+    const source = `
+      const call = Try.success().pipe(circuitBreaker({ failureRate: 0.5, window: 3_600_000 }));
+      await sample();
+      for (let n = 0; n < 5e5; n++) await call.get();
+      await sample();
+      await call.get();`;
+    expect(await run(SAMPLE + source, "--expose-gc")).to.equal("flat");
+  });
+
   it("a long timeout and an open breaker do not hold the process", async () => {
     const source = `
       await Try.of(async () => 1).timeout(600_000).get();

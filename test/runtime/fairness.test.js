@@ -67,7 +67,12 @@ describe("fairness", () => {
     const waited = count(100).flatMap(() => Try.of(() => gate));
     let ended = 0;
     await flush();
-    const runs = Array.from({ length: 20 }, () => waited.flatMap(() => count(200)).get().then(() => ended++));
+    const runs = Array.from({ length: 20 }, () =>
+      waited
+        .flatMap(() => count(200))
+        .get()
+        .then(() => ended++),
+    );
     clock.tick(4);
     gate.resolve();
     for (let turn = 0; turn < 3; turn++) await flush();

@@ -83,7 +83,9 @@ describe("limiters", () => {
     });
 
     it("prints with its rate", () => {
-      expect(toText(Try.success().pipe(rateLimit({ limit: 2, per: 100 })))).to.equal("success\nrateLimit(2 per 100 ms)");
+      expect(toText(Try.success().pipe(rateLimit({ limit: 2, per: 100 })))).to.equal(
+        "success\nrateLimit(2 per 100 ms)",
+      );
     });
 
     it("counts starts, not calls that are running, and has no timer while idle", async () => {

@@ -15,7 +15,14 @@ import { observe, onFailure } from "./operators/observe.js";
 import type { Source } from "./operators/pool.js";
 import { asFailure, asStep, asValue, recover, reify } from "./operators/recover.js";
 import type { ErrorClass, Handled, Handlers, Instances, Named, NameOf, NotNamed } from "./operators/recover-types.js";
-import type { OnlyNamesOf, Returned, ReturnedSteps, StepHandlers, WithoutClass } from "./operators/recover-types.js";
+import type {
+  OneOf,
+  OnlyNamesOf,
+  Returned,
+  ReturnedSteps,
+  StepHandlers,
+  WithoutClass,
+} from "./operators/recover-types.js";
 import { retry, type RetryOptions } from "./operators/retry.js";
 import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } from "./operators/run.js";
 import { sleep, timeout } from "./operators/time.js";
@@ -49,6 +56,18 @@ type Refusal<X> = X extends void ? NoSuchElementException : X;
 
 /** An observer's lazy steps, which are run. */
 type Lazy<X> = ReturnedStep<X, true>;
+
+// A function that returns `Try.failure(…)` on one path and `Try.success(…)` on another has a union of Trys as its type.
+// The compiler calls an overload on a union only if it is the same for every member. So some take their types from `this`.
+
+/** A Try that needs nothing more. */
+type Runnable = Try<unknown, unknown>;
+
+/** A union of Trys as one. */
+type Merged<T extends AnyStep> = Try<ValueOf<T>, T["~step"]["error"], T["~step"]["needs"]>;
+
+/** Any failure of the steps `T`, declared or thrown. */
+type Caught<T extends AnyStep> = ErrorOf<T> | Error;
 
 /** Every Try is assignable from this, so an overloaded method's one body serves all its signatures. */
 type Erased = Try<never, never>;
@@ -232,6 +251,11 @@ export class Try<out A, out E = Error, out R = never> {
   flatMap<S extends AnyStep>(
     callback: (value: A) => S | PromiseLike<S>,
   ): Try<ValueOf<S>, E | ErrorOf<S>, R | NeedsOf<S>>;
+  /** The form for a union of Trys. */
+  flatMap<T extends AnyStep, S extends AnyStep>(
+    this: T,
+    callback: (value: ValueOf<T>) => S | PromiseLike<S>,
+  ): Try<ValueOf<S>, ErrorOf<T | S>, NeedsOf<T | S>>;
   /** The form that takes the new value's type as its type argument. */
   flatMap<B, E2 = Error, R2 = never>(callback: (value: A) => Awaitable<Step<B, E2, R2>>): Try<B, E | E2, R | R2>;
   flatMap(callback: Callback): Erased {
@@ -243,6 +267,12 @@ export class Try<out A, out E = Error, out R = never> {
     predicate: (value: A) => Awaitable<boolean>,
     callback: (value: A) => S | PromiseLike<S>,
   ): Joined<S, A, E, R>;
+  /** The form for a union of Trys. */
+  flatMapIf<T extends AnyStep, S extends AnyStep>(
+    this: T,
+    predicate: (value: ValueOf<T>) => Awaitable<boolean>,
+    callback: (value: ValueOf<T>) => S | PromiseLike<S>,
+  ): Joined<T | S>;
   /** The form that takes the new value's type as its type argument. */
   flatMapIf<B, E2 = Error, R2 = never>(
     predicate: (value: A) => Awaitable<boolean>,
@@ -262,6 +292,12 @@ export class Try<out A, out E = Error, out R = never> {
     predicate: (value: A) => Awaitable<boolean>,
     errorProvider?: (value: A) => Awaitable<X>,
   ): Try<A, E | Refusal<NoInfer<X>>, R>;
+  /** The form for a union of Trys. */
+  filter<T extends AnyStep, X = NoSuchElementException>(
+    this: T,
+    predicate: (value: ValueOf<T>) => Awaitable<boolean>,
+    errorProvider?: (value: ValueOf<T>) => Awaitable<X>,
+  ): Joined<T, never, Refusal<NoInfer<X>>>;
   filter(predicate: Callback, errorProvider?: Callback): Erased {
     return new Try(filter("filter", true, this.#node, predicate, errorProvider));
   }
@@ -276,24 +312,36 @@ export class Try<out A, out E = Error, out R = never> {
     predicate: (value: A) => Awaitable<boolean>,
     errorProvider?: (value: A) => Awaitable<X>,
   ): Try<A, E | Refusal<NoInfer<X>>, R>;
+  /** The form for a union of Trys. */
+  filterNot<T extends AnyStep, X = NoSuchElementException>(
+    this: T,
+    predicate: (value: ValueOf<T>) => Awaitable<boolean>,
+    errorProvider?: (value: ValueOf<T>) => Awaitable<X>,
+  ): Joined<T, never, Refusal<NoInfer<X>>>;
   filterNot(predicate: Callback, errorProvider?: Callback): Erased {
     return new Try(filter("filterNot", false, this.#node, predicate, errorProvider));
   }
 
   /** Applies operators, such as policies, from left to right: each wraps all before it. */
   pipe(): this;
-  pipe<T1>(a: Pipe<Try<A, E, R>, T1>): T1;
-  pipe<T1, T2>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>): T2;
-  pipe<T1, T2, T3>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>): T3;
-  pipe<T1, T2, T3, T4>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>): T4;
+  pipe<T extends AnyStep, T1>(this: T, a: Pipe<Merged<T>, T1>): T1;
+  pipe<T extends AnyStep, T1, T2>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>): T2;
+  pipe<T extends AnyStep, T1, T2, T3>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>): T3;
+  pipe<T extends AnyStep, T1, T2, T3, T4>(
+    this: T,
+    a: Pipe<Merged<T>, T1>,
+    b: Pipe<T1, T2>,
+    c: Pipe<T2, T3>,
+    d: Pipe<T3, T4>,
+  ): T4;
   // prettier-ignore
-  pipe<T1, T2, T3, T4, T5>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>): T5;
+  pipe<T extends AnyStep, T1, T2, T3, T4, T5>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>): T5;
   // prettier-ignore
-  pipe<T1, T2, T3, T4, T5, T6>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>): T6;
+  pipe<T extends AnyStep, T1, T2, T3, T4, T5, T6>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>): T6;
   // prettier-ignore
-  pipe<T1, T2, T3, T4, T5, T6, T7>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>, g: Pipe<T6, T7>): T7;
+  pipe<T extends AnyStep, T1, T2, T3, T4, T5, T6, T7>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>, g: Pipe<T6, T7>): T7;
   // prettier-ignore
-  pipe<T1, T2, T3, T4, T5, T6, T7, T8>(a: Pipe<Try<A, E, R>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>, g: Pipe<T6, T7>, h: Pipe<T7, T8>): T8;
+  pipe<T extends AnyStep, T1, T2, T3, T4, T5, T6, T7, T8>(this: T, a: Pipe<Merged<T>, T1>, b: Pipe<T1, T2>, c: Pipe<T2, T3>, d: Pipe<T3, T4>, e: Pipe<T4, T5>, f: Pipe<T5, T6>, g: Pipe<T6, T7>, h: Pipe<T7, T8>): T8;
   pipe(...operators: Pipe<never, unknown>[]): unknown {
     return operators.reduce<unknown>(
       (piped, operator) => checkFunction("pipe", "operator", operator)(piped as never),
@@ -345,6 +393,11 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Turns any failure into a value. It does not see cancellation. */
   recover<B>(handler: (error: E | Error) => Awaitable<B>): Try<A | B, never, R>;
+  /** The form for a union of Trys. */
+  recover<T extends AnyStep, B>(
+    this: T,
+    handler: (error: Caught<T>) => Awaitable<B>,
+  ): Try<ValueOf<T> | B, never, NeedsOf<T>>;
   /** Turns the failures with this `name` into a value. */
   recover<Name extends NameOf<E>, B>(
     name: Name,
@@ -355,6 +408,18 @@ export class Try<out A, out E = Error, out R = never> {
     errorClass: ErrorClass<C>,
     handler: (error: Instances<E, C>) => Awaitable<B>,
   ): Try<A | B, WithoutClass<E, C>, R>;
+  /** The form for a union of Trys. */
+  recover<T extends AnyStep, C, B>(
+    this: T,
+    errorClass: ErrorClass<C>,
+    handler: (error: Instances<ErrorOf<T>, C>) => Awaitable<B>,
+  ): Try<ValueOf<T> | B, WithoutClass<ErrorOf<T>, C>, NeedsOf<T>>;
+  /** The form for a union of Trys. */
+  recover<T extends AnyStep, Name extends string, B>(
+    this: T,
+    name: OneOf<Name, NameOf<ErrorOf<T>>>,
+    handler: (error: Named<ErrorOf<T>, Name>) => Awaitable<B>,
+  ): Try<ValueOf<T> | B, NotNamed<ErrorOf<T>, Name>, NeedsOf<T>>;
   /** Turns failures into values by a table of names. Annotate the result as `Try<A, never>` to be sure that none is left. */
   recover<Table extends Handlers<E>>(
     handlers: Table & OnlyNamesOf<E, Table>,
@@ -369,6 +434,11 @@ export class Try<out A, out E = Error, out R = never> {
   recoverWith<B, E2 = Error, R2 = never>(
     handler: (error: E | Error) => Awaitable<Step<B, E2, R2>>,
   ): Try<A | B, E2, R | R2>;
+  /** The form for a union of Trys. */
+  recoverWith<T extends AnyStep, S extends AnyStep>(
+    this: T,
+    handler: (error: Caught<T>) => S | PromiseLike<S>,
+  ): Joined<S, ValueOf<T>, never, NeedsOf<T>>;
   /** Goes on with another step after a failure with this `name`. */
   recoverWith<Name extends NameOf<E>, S extends AnyStep>(
     name: Name,
@@ -379,6 +449,18 @@ export class Try<out A, out E = Error, out R = never> {
     errorClass: ErrorClass<C>,
     handler: (error: Instances<E, C>) => S | PromiseLike<S>,
   ): Joined<S, A, WithoutClass<E, C>, R>;
+  /** The form for a union of Trys. */
+  recoverWith<T extends AnyStep, C, S extends AnyStep>(
+    this: T,
+    errorClass: ErrorClass<C>,
+    handler: (error: Instances<ErrorOf<T>, C>) => S | PromiseLike<S>,
+  ): Joined<S, ValueOf<T>, WithoutClass<ErrorOf<T>, C>, NeedsOf<T>>;
+  /** The form for a union of Trys. */
+  recoverWith<T extends AnyStep, Name extends string, S extends AnyStep>(
+    this: T,
+    name: OneOf<Name, NameOf<ErrorOf<T>>>,
+    handler: (error: Named<ErrorOf<T>, Name>) => S | PromiseLike<S>,
+  ): Joined<S, ValueOf<T>, NotNamed<ErrorOf<T>, Name>, NeedsOf<T>>;
   /** Goes on with other steps by a table of names. */
   recoverWith<Table extends StepHandlers<E>>(
     handlers: Table & OnlyNamesOf<E, Table>,
@@ -391,6 +473,11 @@ export class Try<out A, out E = Error, out R = never> {
   mapFailure<E2>(handler: (error: E | Error) => Awaitable<E2>): Try<A, E2, R>;
   /** The form that takes the types of both errors as type arguments. The first is taken on trust. */
   mapFailure<From extends Error, To extends Error>(handler: (error: From) => Awaitable<To>): Try<A, To, R>;
+  /** The form for a union of Trys. */
+  mapFailure<T extends AnyStep, E2>(
+    this: T,
+    handler: (error: Caught<T>) => Awaitable<E2>,
+  ): Try<ValueOf<T>, E2, NeedsOf<T>>;
   mapFailure(handler: Callback): Erased {
     return new Try(recover("mapFailure", this.#node, [checkFunction("mapFailure", "handler", handler)], asFailure));
   }
@@ -446,32 +533,32 @@ export class Try<out A, out E = Error, out R = never> {
   // Run
 
   /** Runs the chain and gives its value. It rejects with the failure, or with the signal's reason if it is cancelled. */
-  get(this: Try<A, E>, options?: RunOptions): Promise<A> {
+  get(this: Runnable, options?: RunOptions): Promise<A> {
     return launch("get", this.#node, options, valueOrRejection);
   }
 
   /** Runs the chain and gives a settled Try: `{ ok: true, value }` or `{ ok: false, error, cancelled }`. It never rejects. */
-  run(this: Try<A, E>, options?: RunOptions): Promise<Settled<A, E>> {
+  run(this: Runnable, options?: RunOptions): Promise<Settled<A, E>> {
     return launch("run", this.#node, options, settle);
   }
 
   /** Runs the chain, and gives `fallback` if it fails. Cancellation still rejects. */
-  getOrElse<B>(this: Try<A, E>, fallback: B, options?: RunOptions): Promise<A | Awaited<B>> {
+  getOrElse<B>(this: Runnable, fallback: B, options?: RunOptions): Promise<A | Awaited<B>> {
     return getOr("getOrElse", this.#node, () => fallback, asValue, options);
   }
 
   /** Runs the chain, and gives what `handler` makes of a failure. Cancellation still rejects. */
-  getOrElseGet<B>(this: Try<A, E>, handler: (error: E | Error) => Awaitable<B>, options?: RunOptions): Promise<A | B> {
+  getOrElseGet<B>(this: Runnable, handler: (error: E | Error) => Awaitable<B>, options?: RunOptions): Promise<A | B> {
     return getOr("getOrElseGet", this.#node, handler, asValue, options);
   }
 
   /** Runs the chain, and rejects with what `handler` makes of a failure. */
-  getOrElseThrow<E2>(this: Try<A, E>, handler: (error: E | Error) => Awaitable<E2>, options?: RunOptions): Promise<A> {
+  getOrElseThrow<E2>(this: Runnable, handler: (error: E | Error) => Awaitable<E2>, options?: RunOptions): Promise<A> {
     return getOr("getOrElseThrow", this.#node, handler, asFailure, options);
   }
 
   /** Runs a chain of sync steps, and returns its value or throws its failure. An async step cancels the run and throws. */
-  getSync(this: Try<A, E>): A {
+  getSync(this: Runnable): A {
     return getSync(this.#node) as A;
   }
 

@@ -14,6 +14,12 @@ expectTypeOf(request.json()).toEqualTypeOf<Read<unknown>>();
 expectTypeOf(request.text()).toEqualTypeOf<Read<string>>();
 expectTypeOf(request.bytes()).toEqualTypeOf<Read<Uint8Array>>();
 
+// A request is a Try wherever one is wanted.
+expectTypeOf(request).toExtend<Try<unknown, unknown>>();
+const twice = <A, E>(source: Try<A, E>): Try<A, E> => source.retry(1);
+twice(request);
+expectTypeOf(request.pipe(twice)).toEqualTypeOf<Try<{ status: number; headers: Headers }, HttpFailure>>();
+
 // A schema's output is inferred, not its input.
 const zod = request.json(z.object({ id: z.string().transform(async (id) => Number(id)) }));
 const valibot = request.json(v.objectAsync({ id: v.pipe(v.string(), v.transform(Number)) }));

@@ -31,6 +31,11 @@ export type Hint<T> = PromiseLike<NoInfer<T>> & { readonly "~never": never };
 /** `T`, if it is known that it may be a promise. */
 export type SometimesAsync<T> = [Extract<T, PromiseLike<unknown>>] extends [never] ? never : T;
 
+/** An Either, or an async one if the callback's result `X` may be a promise. */
+type Eventual<X, L, R> = [SometimesAsync<X>] extends [never] ? Either<L, R> : AsyncEither<L, R>;
+
+type Arrived<X> = Extract<Awaited<X>, AnyEither>;
+
 /** Holds a Left `L` or a Right `R`. In a chain a Right continues, and a Left is a declared failure. */
 export abstract class Either<out L, out R> extends EagerStep<R, L> {
   constructor(
@@ -60,6 +65,8 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   map<S>(callback: (value: R) => SometimesAsync<S>): AsyncEither<L, Awaited<S>>;
   /** The form for generic code, where `S` is taken to be no promise. */
   map<S>(callback: (value: R) => S): Either<L, S>;
+  /** The form for a union of Eithers, such as the type of `ok ? right(1) : left("no")`. */
+  map<T extends AnyEither, S>(this: T, callback: (value: ValueOf<T>) => S): Eventual<S, ErrorOf<T>, Awaited<S>>;
   map(callback: Callback): unknown {
     return apply("map", this, "right", callback, right);
   }
@@ -72,6 +79,8 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   mapLeft<S>(callback: (value: L) => SometimesAsync<S>): AsyncEither<Awaited<S>, R>;
   /** The form for generic code, where `S` is taken to be no promise. */
   mapLeft<S>(callback: (value: L) => S): Either<S, R>;
+  /** The form for a union of Eithers. */
+  mapLeft<T extends AnyEither, S>(this: T, callback: (value: ErrorOf<T>) => S): Eventual<S, Awaited<S>, ValueOf<T>>;
   mapLeft(callback: Callback): unknown {
     return apply("mapLeft", this, "left", callback, left);
   }
@@ -84,6 +93,11 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   flatMap<S, L2 = L>(callback: (value: R) => Awaitable<Either<L2, S>>): AsyncEither<L | L2, S>;
   /** The form for an async callback whose branches give different types. */
   flatMap<X extends AnyEither>(callback: (value: R) => Awaitable<X>): AsyncEither<L | ErrorOf<X>, ValueOf<X>>;
+  /** The form for a union of Eithers. */
+  flatMap<T extends AnyEither, X extends Awaitable<AnyEither>>(
+    this: T,
+    callback: (value: ValueOf<T>) => X,
+  ): Eventual<X, ErrorOf<T | Arrived<X>>, ValueOf<Arrived<X>>>;
   flatMap(callback: Callback): unknown {
     return apply("flatMap", this, "right", callback);
   }
@@ -96,6 +110,11 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   flatMapLeft<S, R2 = R>(callback: (value: L) => Awaitable<Either<S, R2>>): AsyncEither<S, R | R2>;
   /** The form for an async callback whose branches give different types. */
   flatMapLeft<X extends AnyEither>(callback: (value: L) => Awaitable<X>): AsyncEither<ErrorOf<X>, R | ValueOf<X>>;
+  /** The form for a union of Eithers. */
+  flatMapLeft<T extends AnyEither, X extends Awaitable<AnyEither>>(
+    this: T,
+    callback: (value: ErrorOf<T>) => X,
+  ): Eventual<X, ErrorOf<Arrived<X>>, ValueOf<T | Arrived<X>>>;
   flatMapLeft(callback: Callback): unknown {
     return apply("flatMapLeft", this, "left", callback);
   }
@@ -141,6 +160,8 @@ export abstract class Either<out L, out R> extends EagerStep<R, L> {
   getOrDefault(fallback: R): R;
   /** The form for a fallback of another type. */
   getOrDefault<D>(fallback: D): R | D;
+  /** The form for a union of Eithers. */
+  getOrDefault<T extends AnyEither, D>(this: T, fallback: D): ValueOf<T> | D;
   getOrDefault(fallback: unknown): unknown {
     return this.getOrElse(() => fallback);
   }

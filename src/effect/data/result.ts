@@ -2,7 +2,7 @@ import { declared } from "../../runtime/failure.js";
 import { fail, succeed, type Node } from "../../runtime/node.js";
 import { show } from "../../runtime/show.js";
 import { checkFunction } from "../arguments.js";
-import { EagerStep, type ErrorOf, type ValueOf } from "../step.js";
+import { EagerStep, type AnyStep, type ErrorOf, type ValueOf } from "../step.js";
 import { jsonOf } from "./json.js";
 import type { FailResult, OkResult, Result } from "./maybe-result.js";
 
@@ -48,6 +48,8 @@ export abstract class BaseResult<out T, out E> extends EagerStep<T, E> {
   unwrapOr(fallback: T): T;
   /** The form for a fallback of another type. */
   unwrapOr<D>(fallback: D): T | D;
+  /** The form for a union of Results, such as the type of `found ? ok(1) : fail("no")`. */
+  unwrapOr<Self extends AnyStep, D>(this: Self, fallback: D): ValueOf<Self> | D;
   unwrapOr(fallback: unknown): unknown {
     return this.tag === "Ok" ? this.held : fallback;
   }
@@ -77,6 +79,11 @@ export abstract class BaseResult<out T, out E> extends EagerStep<T, E> {
   flatMap<U, E2 = E>(callback: (value: T) => Result<U, E2>): Result<U, E | E2>;
   /** The form for a callback whose branches give different types. */
   flatMap<X extends Result<unknown, unknown>>(callback: (value: T) => X): Result<ValueOf<X>, E | ErrorOf<X>>;
+  /** The form for a union of Results. */
+  flatMap<Self extends AnyStep, X extends Result<unknown, unknown>>(
+    this: Self,
+    callback: (value: ValueOf<Self>) => X,
+  ): Result<ValueOf<X>, ErrorOf<Self | X>>;
   flatMap(callback: (value: T) => unknown): unknown {
     checkFunction("Result.flatMap", "callback", callback);
     return this.tag === "Ok" ? callback(this.held as T) : this;

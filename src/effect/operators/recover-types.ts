@@ -12,6 +12,9 @@ export type NameOf<E> = E extends { readonly name: infer Name extends string }
     : Name
   : never;
 
+/** `Name` if it is among `Names`, and otherwise `Names`, so that the compiler's error lists them. */
+export type OneOf<Name, Names> = Name extends Names ? Name : Names;
+
 /** The failures in `E` that have one of these names. */
 export type Named<E, Name> = Extract<E, { readonly name: Name }>;
 

@@ -28,7 +28,7 @@ export interface HttpOptions extends Omit<RequestInit, "signal" | "method" | "he
   /** Merged over the client's, in any letter case. A function is called for each attempt. */
   readonly headers?: PerAttempt<Fields<string> | RequestInit["headers"]>;
   /** Any body that `fetch` takes. A stream is sent once only, so give a function that opens it if you retry. */
-  readonly body?: PerAttempt<RequestInit["body"]>;
+  readonly body?: PerAttempt<RequestInit["body"] | AsyncIterable<Uint8Array>>;
   /** A value to send as JSON, in place of `body`. */
   readonly json?: unknown;
   /** The milliseconds that each attempt may take, body included. Default 30,000. */
@@ -56,7 +56,7 @@ export interface Schema<Output = unknown> {
  * A request that has not been sent. Run by itself, it drops the body and gives the status and headers. Cancellation
  * aborts it, and no outcome leaves its connection held.
  */
-export interface HttpRequest extends Try<{ status: number; headers: Headers }, HttpFailure> {
+export type HttpRequest = Try<{ status: number; headers: Headers }, HttpFailure> & {
   /** Reads the body as JSON, where an empty body is `undefined`. Anything else fails with `DecodeError`. */
   json(): Try<unknown, HttpFailure | DecodeError>;
   /** Reads the body as JSON and gives what a Standard Schema makes of it. A mismatch fails with `DecodeError`. */
@@ -72,7 +72,7 @@ export interface HttpRequest extends Try<{ status: number; headers: Headers }, H
   response<S extends AnyStep>(
     use: (response: Response) => S | PromiseLike<S>,
   ): Try<ValueOf<S>, HttpFailure | DecodeError | ErrorOf<S>, NeedsOf<S>>;
-}
+};
 
 /** Describes requests. Nothing is sent until one is run, and each run sends it afresh. */
 export interface HttpClient {

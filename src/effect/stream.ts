@@ -30,6 +30,7 @@ interface Request {
 /** One pass over a stream. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */
 class Reading implements AsyncIterator<unknown> {
   readonly #begin: () => Fiber;
+  readonly #signal: AbortSignal | undefined;
   readonly #slots = new Map<number, Slot>();
   readonly #requests: Request[] = [];
   #root: Fiber | undefined;
@@ -42,6 +43,7 @@ class Reading implements AsyncIterator<unknown> {
   #lent: Slot | undefined;
 
   constructor(run: (owner: Fiber, collect: Collect) => undefined, ordered: boolean, settings: Settings) {
+    this.#signal = settings.signal;
     let finished = 0;
     const collect: Collect = (value, index) => this.#offer(ordered ? index : finished++, value);
     const node = act((owner) => run((this.#root = owner), collect));
@@ -86,7 +88,8 @@ class Reading implements AsyncIterator<unknown> {
         this.#lent.isFree = true;
         this.#lent.worker?.resume(UNIT);
       }
-      const isStopped = this.#closed || this.#root?.cancellation;
+      // A run that has failed no longer watches its signal.
+      const isStopped = this.#closed || (this.#root?.cancellation ?? this.#signal?.aborted);
       const slot = (this.#lent = isStopped ? undefined : this.#slots.get(this.#position));
       if (slot) {
         this.#slots.delete(this.#position++);

@@ -24,6 +24,8 @@ export class Run<Task extends Queued<Task>> implements Budget {
   listening = false;
   /** Told of each `Try.of` before it is called. A throw stands for the call's own. */
   declare onCall?: (node: Node, task: Task) => void;
+  /** The requests under way that are not safe to repeat. */
+  declare unsafe?: Set<unknown>;
   /** Stops watching the run's signal. */
   unwatch: (() => void) | undefined = undefined;
   private first: Task | undefined = undefined;

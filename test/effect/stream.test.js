@@ -22,6 +22,19 @@ describe("stream", () => {
     }
   }
 
+  it("gives no result after an abort, even if a later item had already failed", async () => {
+    const controller = new AbortController();
+    const results = stream([right(1), right(2), left("no")], (step) => step, {
+      concurrency: 3,
+      signal: controller.signal,
+    });
+    const reading = results[Symbol.asyncIterator]();
+    expect((await reading.next()).value).to.equal(1);
+    await flush();
+    controller.abort();
+    expect(await rejection(reading.next())).to.equal("no");
+  });
+
   it("gives results in input order, or as they finish, afresh for each loop", async () => {
     const clock = fakeTime();
     const over = (options) => stream([30, 10, 15], (ms, index) => after(ms, index), options);

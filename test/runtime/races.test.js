@@ -3,7 +3,9 @@ import { expect } from "chai";
 import sinon from "sinon";
 import { cache, hedge, rateLimit, Try } from "tryline";
 import { http } from "tryline/http";
+import { virtualClock } from "tryline/testing";
 import { systemClock } from "../../src/runtime/clock.js";
+import { closeServers, serve } from "../interop/http/server.js";
 import { deferred, fakeTime, flush } from "../support/helpers.js";
 
 /** A step that keeps its signal in `seen`. */
@@ -20,6 +22,8 @@ function pausingOnce(isDue, gate) {
 }
 
 describe("races", () => {
+  afterEach(closeServers);
+
   describe("signals", () => {
     for (const [name, wrap] of Object.entries({
       retry: (step) => step.retry(1),
@@ -70,6 +74,24 @@ describe("races", () => {
       expect(seen.map(({ aborted }) => aborted)).to.eql([true, false]);
     });
 
+    it("abort before a release that waits for that, when cancelled during an inner cleanup", async () => {
+      const time = fakeTime();
+      const inner = Try.success()
+        .andFinally(() => Try.sleep(50))
+        .map(String)
+        .retry(1);
+      const released = sinon.spy();
+      void Try.using(
+        ({ signal }) => signal,
+        () => inner,
+        (signal) => released(signal.aborted),
+      )
+        .timeout(10)
+        .run();
+      await time.tickAsync(50);
+      expect(released.args).to.eql([[true]]);
+    });
+
     it("abort when a step after finished uncancellable work is cancelled", async () => {
       const time = fakeTime();
       const seen = [];
@@ -107,6 +129,20 @@ describe("races", () => {
       expect(await timesSeen(commit.timeout(1_000).retry(1).timeout(10))).to.equal(1);
     });
 
+    it("is reported for each of 20,000 branches", async () => {
+      const [controller, database] = [new AbortController(), deferred()];
+      let [begun, reported] = [0, 0];
+      const write = Try.of(() => (begun++, database)).uncancellable();
+      const result = Try.all(Array(20_000).fill(write)).run({
+        signal: controller.signal,
+        onSuppressed: () => reported++,
+      });
+      while (begun < 20_000) await flush();
+      controller.abort();
+      database.reject(error);
+      expect([(await result).cancelled, reported]).to.eql([true, 20_000]);
+    });
+
     it("is not both given and reported", async () => {
       expect(await timesSeen(commit.named("commit").timeout(10))).to.equal(1);
     });
@@ -135,6 +171,21 @@ describe("races", () => {
       server.close();
     }
   });
+
+  for (const [name, share] of Object.entries({
+    "a cache": (post) => cache(() => post)(),
+    "a cache of a cache": (post) => cache(cache(() => post))(),
+  })) {
+    it(`does not repeat a POST that callers of ${name} share when their deadlines pass`, async () => {
+      const { api, arrived } = await serve(() => {});
+      const clock = virtualClock({ manual: true });
+      const call = share(api.post("/")).timeout(10);
+      const results = [call.run({ clock }), call.run({ clock })];
+      await arrived;
+      await clock.advance(10);
+      expect((await Promise.all(results)).map(({ error }) => error.retryable)).to.eql([false, false]);
+    });
+  }
 
   it("starts no cleanup with an already aborted signal", async () => {
     const cleanup = sinon.spy();

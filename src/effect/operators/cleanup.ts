@@ -13,6 +13,8 @@ import { notify, type Observer } from "./observe.js";
  * failure counts only where it would hide no other failure or cancellation, and is otherwise reported.
  */
 export function cleanUp(fiber: Fiber, cleanup: Node, failure: Failure | undefined, value?: unknown): undefined {
+  // Signals that were spared for shielded work abort now, as the cleanup may be waiting for that.
+  if (failure?.cancelled && fiber.cancellation) fiber.abort();
   fiber.shield(cleanup, (own) => {
     const earlier = failure ?? (own && fiber.cancellation);
     if (own && earlier) fiber.run.report(own);
@@ -25,13 +27,20 @@ export function andFinally(source: Node, finalizer: () => unknown): Node {
   return onExit(source, (failure, value, fiber) => cleanUp(fiber, cleanup, failure, value), "andFinally", finalizer);
 }
 
+/** The failures of shielded work inside each cancelled part. */
+const atRisk = /* @__PURE__ */ new WeakMap<Fiber, Failure[]>();
+
 /** Reports the failure of a cancelled fiber's shielded work, unless the cancelled part ends by giving it, as under a timeout it can. */
 function reportIfLost(fiber: Fiber, failure: Failure): void {
   let top = fiber;
   while (top.parent?.cancellation) top = top.parent;
-  const { onEnd, parent } = top;
+  if (atRisk.get(top)?.push(failure)) return;
+  const { onEnd, parent, run } = top;
+  const failures = [failure];
+  atRisk.set(top, failures);
   top.onEnd = (result, value) => {
-    if (!parent || (parent.next ?? parent.cancellation) || result?.error !== failure.error) top.run.report(failure);
+    const isHeard = parent && !(parent.next ?? parent.cancellation);
+    for (const each of failures) if (!isHeard || result?.error !== each.error) run.report(each);
     onEnd?.(result, value);
   };
 }

@@ -3,6 +3,7 @@ import type { Fiber } from "../../runtime/fiber.js";
 import { fail, nodeOf, succeed, type Node } from "../../runtime/node.js";
 import { act, guard, map, onCatch, onExit } from "../../runtime/primitives.js";
 import { tagOf } from "../../runtime/show.js";
+import { withAdviceOf } from "../advice.js";
 import { checkCount, checkFunction, checkOptions, checkStep, reject } from "../arguments.js";
 import { ValidationError } from "../errors.js";
 import type { AnyStep } from "../step.js";
@@ -107,7 +108,9 @@ export const validate = (steps: object, options?: ConcurrencyOptions): Node =>
     (values, give) => {
       const outcomes = values as Parameters<Conclude>[];
       const errors = outcomes.flatMap(([failure]) => (failure ? [failure.error] : []));
-      return errors.length ? fail(declared(new ValidationError(errors))) : give(outcomes.map(([, value]) => value));
+      return errors.length
+        ? fail(declared(withAdviceOf(errors, new ValidationError(errors))))
+        : give(outcomes.map(([, value]) => value));
     },
   );
 
@@ -125,5 +128,5 @@ export const any = (steps: object): Node =>
     steps,
     undefined,
     (node) => onCatch(winning(node), (failure: Ending) => (failure.winner ? fail(failure) : succeed(failure.error))),
-    (errors) => fail(declared(new AggregateError(errors, "Try.any: no step succeeded"))),
+    (errors) => fail(declared(withAdviceOf(errors, new AggregateError(errors, "Try.any: no step succeeded")))),
   );

@@ -15,7 +15,8 @@ export type Start = (item: never, index: number) => unknown;
 
 /** Checks a source. A one-shot iterator opens only once: a second run, such as a retry, would silently miss items. */
 export function openerOf(where: string, source: Source): () => Opened {
-  const { [Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync } = Object(source) as Record<symbol, unknown>;
+  const fields = Object(source) as Record<PropertyKey, unknown>;
+  const { [Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync } = fields;
   const open = openAsync ?? openSync;
   if (typeof open !== "function" || nodeOf(source)) reject(where, "items", "an iterable or an async iterable", source);
   let used = false;
@@ -23,7 +24,8 @@ export function openerOf(where: string, source: Source): () => Opened {
     if (open === Array.prototype.values && Array.isArray(source)) return source as unknown[];
     const iterator = open.call(source) as Iterator<unknown>;
     if (used) throw new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`);
-    used = (iterator as unknown) === source;
+    // A web or Node stream makes a new iterator each time, but over what is left.
+    used = (iterator as unknown) === source || "getReader" in fields || "unpipe" in fields;
     return { iterator, isAsync: openAsync };
   };
 }

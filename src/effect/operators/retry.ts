@@ -6,7 +6,7 @@ import { adviceOf } from "../advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { notify } from "./observe.js";
-import { sleep } from "./time.js";
+import { sleep, sleepFully } from "./time.js";
 
 /** How `retry` repeats a chain whose declared failures are `E`. */
 export interface RetryOptions<E = Error> {
@@ -46,7 +46,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
 
   /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
   function attempt(fiber: Fiber, number: number): undefined {
-    let wait: number | undefined;
+    let backOff: Node | undefined;
 
     const decide = (failure: Failure, child: Fiber): Node => {
       if (number > retries) return fail(failure);
@@ -62,7 +62,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
         return flatMap(
           notify(() => onRetry?.(error, number, ms)),
           () => {
-            wait = ms;
+            backOff = least > 0 ? sleepFully(ms) : ms > 0 ? sleep(ms) : UNIT;
             child.cancel({ ...failure, cancelled: true });
             return fail(child.abort());
           },
@@ -72,9 +72,9 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
 
     const giveUp = (failure: Failure): Node => fail(marked(failure, ["retry", number]));
     fiber.fork(onCatch(source, decide), (failure, value) => {
-      if (wait === undefined) return fiber.resume(failure ? giveUp(failure) : succeed(value));
+      if (!backOff) return fiber.resume(failure ? giveUp(failure) : succeed(value));
       const next = act(() => attempt(fiber, number + 1));
-      fiber.resume(onExit(wait > 0 ? sleep(wait) : UNIT, (cancelled) => (cancelled ? giveUp(cancelled) : next)));
+      fiber.resume(onExit(backOff, (cancelled) => (cancelled ? giveUp(cancelled) : next)));
     });
   }
 

@@ -1,10 +1,10 @@
+import { forbidRetry } from "../../effect/advice.js";
 import { isPlainObject } from "../../effect/arguments.js";
 import { TimeoutError } from "../../effect/errors.js";
 import { cancelledBy, declared, replacing, toError } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { outcome, UNIT, type Node } from "../../runtime/node.js";
+import { nodeOf, outcome, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onExit, type Callback, type ExitHandler } from "../../runtime/primitives.js";
-import { isObject, tagOf } from "../../runtime/show.js";
+import { isObject, isThenable, tagOf } from "../../runtime/show.js";
 import { toErrorBody, withBody, type Complain, type Decoder } from "./body.js";
 import { advise, DecodeError, httpError, networkError, refuse } from "./errors.js";
 import type { Fields, HttpOptions } from "./types.js";
@@ -85,12 +85,14 @@ export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[
         if (spent.has(body)) refuse(`${prefix}the body was already sent`);
         spent.add(body);
       } else if (isPlainObject(body)) refuse(`${prefix}the body is an object: use json`);
+      if (nodeOf(body) ?? isThenable(body)) refuse(`${prefix}the body is a step or a promise, not its value`);
       // Only fetch knows the boundary.
       if (tagOf(body) === "FormData") headers.delete("content-type");
       // Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends.
       const streaming = streamed && { duplex: "half", redirect: "error", window: null };
       const init = { ...streaming, ...rest, method, headers, body, signal } as RequestInit;
       safe = replayable && (!/^P[AO]/.test(method) || !!headers.get("idempotency-key"));
+      if (!safe) (fiber.run.unsafe ??= new Set()).add(controller);
       try {
         response = await send(url, init);
       } catch (thrown) {
@@ -129,11 +131,8 @@ export const attempt = ([method, url, prefix, layers, options, json]: Plan, ...[
     }
 
     const close: ExitHandler = (failure, value) => {
-      if (!safe && failure) {
-        // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.
-        for (let above: Fiber | undefined = fiber; above; above = above.parent) above.unrepeatable = true;
-        if (failure.cancelled && failure.raw instanceof TimeoutError) Reflect.set(failure.raw, "retryable", false);
-      }
+      fiber.run.unsafe?.delete(controller);
+      if (!safe && failure) forbidRetry(fiber, failure);
       if (!finished) {
         dropBody();
         controller.abort();

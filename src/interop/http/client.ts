@@ -4,7 +4,7 @@ import { retry, type RetryOptions } from "../../effect/operators/retry.js";
 import { fromNode, type Try } from "../../effect/try.js";
 import { toError } from "../../runtime/failure.js";
 import { act, type Callback } from "../../runtime/primitives.js";
-import { isObject, tagOf } from "../../runtime/show.js";
+import { isObject, show, tagOf } from "../../runtime/show.js";
 import { attempt, type Plan, type Reading } from "./attempt.js";
 import { toJson, toText } from "./body.js";
 import { refuse } from "./errors.js";
@@ -42,6 +42,8 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
     name += ` ${pathname}`;
     prefix = `${method} ${origin}${pathname} failed: `;
     if (json !== undefined && options.body != null) refuse("give json or body, not both");
+    // These would go out as `{}`, or as nothing.
+    if (/^(Promise|\w*Function|FormData|Map|Set)$/.test(tagOf(json))) refuse(`json cannot be ${show(json)}`);
     const href = origin + fill(pathname, typeof target === "string", params) + search(url, base, layers);
     plan = [method, href, prefix, layers, options, JSON.stringify(json)];
   } catch (error) {

@@ -71,11 +71,13 @@ export function httpError(prefix: string, { status, headers }: Response, body: u
 /** Names a rejection of fetch or of a body. `direct` says that no redirect came first, so no connection means no request. */
 export function networkError(prefix: string, thrown: unknown, safe: boolean, direct?: boolean): NetworkError {
   const error = toError(thrown);
-  const cause = (error.cause ?? error) as Error & { readonly code?: unknown };
+  const cause = (error.cause ?? error) as Error & { readonly [Key in "code" | "data" | "input"]?: unknown };
   const code = typeof cause.code === "string" ? cause.code : undefined;
+  const message = cause.message || (code ?? error.message);
+  // fetch's cause for a bad Location header holds the request's URL, and that for a garbled reply holds the reply.
+  const mayQuote = cause !== error && (cause.data ?? cause.input) !== undefined;
   return advise(
-    // The error for a bad Location header holds the whole URL of the request.
-    new NetworkError(prefix + (cause.message || (code ?? error.message)), code === "ERR_INVALID_URL" ? {} : { cause }),
+    new NetworkError(prefix + message, { cause: mayQuote ? new Error(message) : cause }),
     { code },
     // undici gives a cause with no code when it objects to a redirect or a port.
     code ? !/_ARG|_URL|_REQ_|_SUPP|CERT|_VERIFY|^Z_/.test(code) : cause === error,

@@ -1,5 +1,5 @@
 import { isPlainObject } from "../../effect/arguments.js";
-import { tagOf } from "../../runtime/show.js";
+import { isObject, isThenable, tagOf } from "../../runtime/show.js";
 import { refuse } from "./errors.js";
 import type { Fields, HttpOptions } from "./types.js";
 
@@ -17,19 +17,19 @@ function parse(name: string, text: string | URL, base?: URL): URL {
   return url;
 }
 
-/** A value as text. A plain object has none that a server could use. */
-const textOf = (value: unknown): string =>
-  tagOf(value) === "Date"
-    ? (value as Date).toISOString()
-    : isPlainObject(value)
-      ? refuse("a param is an object")
-      : String(value);
+/** A value as text. A function, a promise or a plain object has none that a server could use. */
+function textOf(value: unknown): string {
+  if (tagOf(value) === "Date") return (value as Date).toISOString();
+  const text = isPlainObject(value) || typeof value === "function" ? undefined : String(value);
+  return text === undefined || (isObject(value) && text.startsWith("[object ")) ? refuse("a param is an object") : text;
+}
 
 /** Lays fields over a query or headers, replacing those of the same name. */
 export function merge(target: Headers | URLSearchParams, fields: Fields<unknown> | undefined, complaint: string): void {
   if (!fields) return;
-  let name = "";
+  let name = "fields";
   try {
+    if (isThenable(fields)) refuse(name);
     const entries = Symbol.iterator in fields ? [...fields] : Object.entries(fields);
     for ([name] of entries) target.delete(name);
     for (const entry of entries) {

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { expect } from "chai";
 import sinon from "sinon";
 import { left, right, Try, ValidationError } from "tryline";
@@ -201,6 +202,14 @@ describe("running many", () => {
       const chain = Try.forEach([1, 2].values(), right);
       expect(await chain.get()).to.eql([1, 2]);
       expect((await rejection(chain.get())).message).to.match(/an earlier run used up this iterator/);
+    });
+
+    it("refuses to run again on a web or Node stream, which would seem empty", async () => {
+      for (const source of [Readable.from([1, 2]), Readable.toWeb(Readable.from([1, 2]))]) {
+        const chain = Try.forEach(source, right);
+        expect(await chain.get()).to.eql([1, 2]);
+        expect((await rejection(chain.get())).message).to.match(/an earlier run used up this iterator/);
+      }
     });
 
     it("fails on a callback that gives no step", async () => {

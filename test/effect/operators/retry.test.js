@@ -92,6 +92,27 @@ describe("retry", () => {
     expect(starts).to.eql([0, 150, 300, 300]);
   });
 
+  it("waits the rest of retryAfterMs when its timer fires early", async () => {
+    const result = flaky({ retryAfterMs: 150 }).retry({ retries: 1, delay: 0 }).run();
+    performance.now = () => clock.now - 0.5;
+    await clock.tickAsync(200);
+    await result;
+    expect(starts).to.eql([0, 151]);
+  });
+
+  it("takes the most careful advice among the failures of validate and any", async () => {
+    const adviceOf = async (name, ...errors) => {
+      const { retryable, transient, retryAfterMs } = (await Try[name](errors.map(Try.failure)).run()).error;
+      return [retryable, transient, retryAfterMs];
+    };
+    for (const name of ["validate", "any"]) {
+      const lasting = { retryable: false, transient: false };
+      expect(await adviceOf(name, "a", null)).to.eql([undefined, undefined, undefined]);
+      expect(await adviceOf(name, lasting, { cause: lasting })).to.eql([false, false, undefined]);
+      expect(await adviceOf(name, { retryAfterMs: 9 }, lasting, { retryAfterMs: 5 })).to.eql([false, undefined, 9]);
+    }
+  });
+
   it("ignores a retryAfterMs that is no wait, and retries any failure value", async () => {
     for (const error of [{ retryAfterMs: NaN }, { retryAfterMs: "9999999" }, { retryAfterMs: -1 }, null]) {
       const before = clock.now;

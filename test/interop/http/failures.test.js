@@ -159,6 +159,12 @@ describe("http failures", () => {
       expect(await failure(api.post("/"))).to.include({ status: 429, retryable: false });
     });
 
+    it("does not repeat a POST whose failure is one of several", async () => {
+      const { api, requests } = await replying("", {}, 503);
+      for (const name of ["validate", "any"]) await failure(Try[name]([api.get("/"), api.post("/")]).retry(AT_ONCE));
+      expect(requests.filter(({ method }) => method === "POST")).to.have.length(2);
+    });
+
     it("never replays a one-shot stream", async () => {
       const { api, requests } = await replying("", {}, 429);
       const error = await failure(api.put("/", { body: new Blob(["a"]).stream(), retry: AT_ONCE }));
@@ -211,13 +217,14 @@ describe("http failures", () => {
     const token = ["s3", "cret"].join("");
     const { api, origin } = await serve((response, { url }) => {
       if (url.startsWith("/echo")) response.writeHead(404, { link: url }).end(`Cannot GET ${url}`);
+      else if (url.startsWith("/garbled")) response.socket.end(`You said ${url}`);
       else if (url.startsWith("/moved")) response.writeHead(302, { location: "http://[" }).end();
       else if (url.startsWith("/html")) response.end("<html>");
       else if (url.startsWith("/cut")) cut(response);
     });
     const client = api.create({ headers: { authorization: token }, query: { token }, params: { token } });
     for (const request of [
-      ...["echo", "moved", "html", "cut"].map((path) => client.get(`/${path}/:token?key=${token}`)),
+      ...["echo", "garbled", "moved", "html", "cut"].map((path) => client.get(`/${path}/:token?key=${token}`)),
       client.get("/stall", { timeout: 0 }),
       client.get("/", { baseUrl: await refusing() }),
       client.get("/", { headers: { a: `${token}\n${token}` } }),

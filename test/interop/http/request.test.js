@@ -26,6 +26,29 @@ describe("http requests", () => {
   const seen = (request) => request.get().then(() => server.requests.at(-1));
   const urlOf = async (url, options) => (await seen(server.api.get(url, options))).url;
 
+  it("refuses a promise, a step or a function where its text would be sent", async () => {
+    const promise = Promise.resolve("a");
+    const cases = [
+      [{ json: promise }, "json cannot be [Promise]"],
+      [{ json: async () => 1 }, "json cannot be [AsyncFunction]"],
+      [{ json: new FormData() }, "json cannot be [FormData]"],
+      [{ json: new Map([["a", 1]]) }, "json cannot be [Map]"],
+      [{ body: promise }, "the body is a step or a promise"],
+      [{ body: () => Try.success("a") }, "the body is a step or a promise"],
+      [{ params: { id: promise } }, "a param is an object"],
+      [{ query: { a: new Set([1]) } }, "invalid query a"],
+      [{ query: "a=1" }, "invalid query fields"],
+      [{ headers: promise }, "invalid header fields"],
+      [{ headers: { authorization: () => "a" } }, "invalid header authorization"],
+    ];
+    for (const [options, message] of cases) {
+      expect(await refusal(`${server.origin}/a:id`, options, "post")).to.include(message);
+    }
+    expect(await urlOf("/", { query: { a: "[object Object]", b: new URL("http://127.0.0.1") } })).to.equal(
+      "/?a=%5Bobject+Object%5D&b=http%3A%2F%2F127.0.0.1%2F",
+    );
+  });
+
   it("is a lazy Try that sends afresh on each run, and gives the status and headers", async () => {
     const headers = sinon.fake.returns({});
     const request = server.api.post("/", { json: [1], headers });

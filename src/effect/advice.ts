@@ -14,10 +14,16 @@ export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "tr
   return undefined;
 }
 
+/** An error's `retryAfterMs`, or 0 if that is no positive number. */
+export function waitAskedBy(error: unknown): number {
+  const asked = adviceOf(error, "retryAfterMs");
+  return typeof asked === "number" && asked > 0 ? asked : 0;
+}
+
 /** Gives an error that stands for several the most careful of their advice, since a retry repeats them all. */
 export function withAdviceOf(errors: unknown[], error: Error): Error {
   const says = (key: "retryable" | "transient") => (each: unknown) => adviceOf(each, key) === false;
-  const wait = errors.reduce<number>((most, each) => Math.max(most, Number(adviceOf(each, "retryAfterMs")) || 0), 0);
+  const wait = errors.reduce<number>((most, each) => Math.max(most, waitAskedBy(each)), 0);
   return Object.assign(
     error,
     errors.some(says("retryable")) && { retryable: false },

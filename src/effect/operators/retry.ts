@@ -2,7 +2,7 @@ import { marked, type Failure } from "../../runtime/failure.js";
 import type { Fiber } from "../../runtime/fiber.js";
 import { fail, succeed, UNIT, type Node } from "../../runtime/node.js";
 import { act, flatMap, map, onCatch, onExit } from "../../runtime/primitives.js";
-import { adviceOf } from "../advice.js";
+import { adviceOf, waitAskedBy } from "../advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { notify } from "./observe.js";
@@ -53,8 +53,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
       const { error } = failure;
       const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
       return flatMap(wanted, (again: unknown) => {
-        const asked = adviceOf(error, "retryAfterMs");
-        const least = typeof asked === "number" && asked > 0 ? asked : 0;
+        const least = waitAskedBy(error);
         if (!again || least > maxDelay) return fail(failure);
         // `|| 0` is for zero times an overflowed factor.
         const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);

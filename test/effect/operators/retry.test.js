@@ -107,7 +107,7 @@ describe("retry", () => {
     };
     for (const name of ["validate", "any"]) {
       const lasting = { retryable: false, transient: false };
-      expect(await adviceOf(name, "a", null)).to.eql([undefined, undefined, undefined]);
+      expect(await adviceOf(name, "a", null, { retryAfterMs: "9" })).to.eql([undefined, undefined, undefined]);
       expect(await adviceOf(name, lasting, { cause: lasting })).to.eql([false, false, undefined]);
       expect(await adviceOf(name, { retryAfterMs: 9 }, lasting, { retryAfterMs: 5 })).to.eql([false, undefined, 9]);
     }

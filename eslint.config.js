@@ -1,13 +1,16 @@
 import js from "@eslint/js";
-import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
-import { importX } from "eslint-plugin-import-x";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-const NODE = { regex: "^node:", message: "Only tryline/node and tryline/bullmq may import Node's modules." };
+const NODE_ENTRIES = ["node", "bullmq", "undici", "eslint"];
+const NODE = { regex: "^node:", message: `Only these entries may import Node's modules: ${NODE_ENTRIES.join(", ")}.` };
 const PACKAGES = { regex: "^[^.]", message: "The core has no dependencies." };
 const layer = (names) => ({ regex: `(^|/)(${names})/`, message: "A layer imports only the layers below it." });
+const SEALED = {
+  regex: "/runtime/(?!index\\.js$)",
+  message: "The runtime is sealed: import runtime/index.js, whose kernel is all that may be used.",
+};
 const forbid = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
 export default defineConfig(
@@ -45,17 +48,21 @@ export default defineConfig(
       "@typescript-eslint/unified-signatures": "off",
     },
   },
+  forbid(["src/runtime/**"], PACKAGES, { regex: "^\\.\\./", message: "The runtime imports nothing outside itself." }),
+  forbid(["src/effect/**", "src/index.ts"], PACKAGES, SEALED, layer("interop")),
+  forbid(["src/interop/**"], SEALED, NODE),
+  forbid(
+    NODE_ENTRIES.map((name) => `src/interop/${name}/**`),
+    SEALED,
+  ),
   {
     files: ["src/**/*.ts"],
-    plugins: { "import-x": importX },
-    settings: {
-      "import-x/extensions": [".ts"],
-      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
-      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    ignores: ["src/runtime/**"],
+    rules: {
+      "no-restricted-properties": [
+        "error",
+        ...["op", "arg"].map((property) => ({ property, message: "A node's insides are the runtime's own." })),
+      ],
     },
-    rules: { "import-x/no-cycle": ["error", { ignoreExternal: true }] },
   },
-  forbid(["src/runtime/**"], PACKAGES, { regex: "^\\.\\./", message: "The runtime imports nothing outside itself." }),
-  forbid(["src/effect/**", "src/index.ts"], PACKAGES, layer("interop")),
-  { ...forbid(["src/interop/**"], NODE), ignores: ["src/interop/node/**", "src/interop/bullmq/**"] },
 );

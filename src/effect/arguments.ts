@@ -1,6 +1,4 @@
-import { nodeOf, type Node } from "../runtime/node.js";
-import type { Callback } from "../runtime/primitives.js";
-import { isObject, show, tagOf } from "../runtime/show.js";
+import { isObject, nodeOf, show, tagOf, type Callback, type Node } from "../runtime/index.js";
 
 // Each check names the function (`where`), the argument and what it got, and gives the value back.
 
@@ -19,8 +17,10 @@ export const checkStep = (where: string, name: string, value: unknown): Node =>
   nodeOf(value) ?? reject(where, name, "a step such as a Try", value);
 
 /** An object of options, where `undefined` stands for an empty one. */
-export const checkOptions = <T extends object>(where: string, value: T | undefined): Partial<T> =>
-  value === undefined ? {} : tagOf(value) === "Object" ? value : reject(where, "options", "an object", value);
+export function checkOptions<T extends object>(where: string, value: T | undefined): Partial<T> {
+  if (value === undefined) return {};
+  return tagOf(value) === "Object" ? value : reject(where, "options", "an object", value);
+}
 
 /** A number that passes `holds`. */
 export function checkNumber(

@@ -1,4 +1,4 @@
-import { NODE, type Node } from "../runtime/node.js";
+import { ANY_FORMAT, NODE, refuseOtherFormat, type Node } from "../runtime/index.js";
 
 /**
  * Anything that `flatMap`, `recoverWith`, `Try.from`, `Try.all` and `yield*` accept: a Try, Either, Result, Maybe,
@@ -52,7 +52,9 @@ class StepIterator {
   constructor(public value: unknown) {}
 
   next(result: unknown): this {
-    if ((this.done = this.done !== undefined)) this.value = result;
+    const hasYielded = this.done !== undefined;
+    if (hasYielded) this.value = result;
+    this.done = hasYielded;
     return this;
   }
 
@@ -96,6 +98,11 @@ export abstract class BaseStep<A, E, R, Lazy extends boolean> {
   /** @internal */
   get [NODE](): Node {
     return this.toNode();
+  }
+
+  /** @internal */
+  get [ANY_FORMAT](): never {
+    return refuseOtherFormat();
   }
 
   /** @internal */

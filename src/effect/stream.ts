@@ -1,8 +1,4 @@
-import { UNWANTED, type Failure } from "../runtime/failure.js";
-import type { Fiber } from "../runtime/fiber.js";
-import { UNIT, type Node } from "../runtime/node.js";
-import { act } from "../runtime/primitives.js";
-import { spawn, type Settings } from "../runtime/start.js";
+import { act, prepare, UNIT, UNWANTED, type Failure, type Fiber, type Node, type Settings } from "../runtime/index.js";
 import { checkFunction, checkOptions } from "./arguments.js";
 import { concurrencyOf, type ConcurrencyOptions } from "./operators/concurrent.js";
 import { openerOf, Pool, type Collect, type Source } from "./operators/pool.js";
@@ -29,7 +25,7 @@ interface Request {
 
 /** One pass over a stream. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */
 class Reading implements AsyncIterator<unknown> {
-  readonly #begin: () => Fiber;
+  readonly #begin: () => void;
   readonly #signal: AbortSignal | undefined;
   readonly #slots = new Map<number, Slot>();
   readonly #requests: Request[] = [];
@@ -48,11 +44,11 @@ class Reading implements AsyncIterator<unknown> {
     const collect: Collect = (value, index) => this.#offer(ordered ? index : finished++, value);
     const node = act((owner) => run((this.#root = owner), collect));
     this.#begin = () =>
-      spawn(node, settings, (failure) => {
+      prepare(node, settings, (failure) => {
         this.#ended = true;
         this.#failure = failure;
         this.#serve();
-      });
+      }).start();
   }
 
   next(): Promise<IteratorResult<unknown>> {

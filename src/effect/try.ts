@@ -1,11 +1,23 @@
-import { declared, type Failure } from "../runtime/failure.js";
-import { fail, NODE, outcome, succeed, type Node } from "../runtime/node.js";
-import { call, flatMap, map, type Callback } from "../runtime/primitives.js";
+import {
+  ANY_FORMAT,
+  call,
+  declared,
+  fail,
+  flatMap,
+  map,
+  NODE,
+  refuseOtherFormat,
+  succeed,
+  uncancellable,
+  type Callback,
+  type Failure,
+  type Node,
+} from "../runtime/index.js";
 import { checkDuration, checkFunction, checkStep } from "./arguments.js";
 import { Left, Right, type Either } from "./data/either.js";
-import type { NoSuchElementException, TimeoutError, ValidationError } from "./errors.js";
-import { summarize } from "./label.js";
-import { andFinally, uncancellable, using } from "./operators/cleanup.js";
+import type { NoSuchElementException, TimeoutError, ValidationError } from "./errors/library.js";
+import { summarize } from "./inspect/label.js";
+import { andFinally, using } from "./operators/cleanup.js";
 import { allSettled, any, combine, forEach, race, together, validate } from "./operators/concurrent.js";
 import type { ConcurrencyOptions, StepIn, Steps } from "./operators/concurrent.js";
 import { checkBody, generate } from "./operators/generator.js";
@@ -27,7 +39,7 @@ import { retry, type RetryOptions } from "./operators/retry.js";
 import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } from "./operators/run.js";
 import { sleep, timeout } from "./operators/time.js";
 import { filter, named, transformIf } from "./operators/transform.js";
-import { serializeError } from "./serialize.js";
+import { serializeError } from "./errors/serialize.js";
 import { INSPECT, iterate, type Inspect } from "./step.js";
 import type { AnyStep, AnyYielded, Awaitable, ErrorOf, NeedsOf, ReturnedStep, Step } from "./step.js";
 import type { StepTypes, ValueOf, Yielded, YieldedStep } from "./step.js";
@@ -299,7 +311,7 @@ export class Try<out A, out E = Error, out R = never> {
     errorProvider?: (value: ValueOf<T>) => Awaitable<X>,
   ): Joined<T, never, Refusal<NoInfer<X>>>;
   filter(predicate: Callback, errorProvider?: Callback): Erased {
-    return new Try(filter("filter", true, this.#node, predicate, errorProvider));
+    return new Try(filter("filter", this.#node, predicate, errorProvider));
   }
 
   /** Keeps a value that the type guard refuses, and narrows it. */
@@ -319,7 +331,7 @@ export class Try<out A, out E = Error, out R = never> {
     errorProvider?: (value: ValueOf<T>) => Awaitable<X>,
   ): Joined<T, never, Refusal<NoInfer<X>>>;
   filterNot(predicate: Callback, errorProvider?: Callback): Erased {
-    return new Try(filter("filterNot", false, this.#node, predicate, errorProvider));
+    return new Try(filter("filterNot", this.#node, predicate, errorProvider));
   }
 
   /** Applies operators, such as policies, from left to right: each wraps all before it. */
@@ -356,14 +368,14 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Shields everything above it from cancellation: once it has begun, the run waits for it. */
   uncancellable(): Try<A, E, R> {
-    return new Try(uncancellable(this.#node));
+    return new Try(uncancellable(this.#node, "uncancellable"));
   }
 
   // Observe
 
   /** Does something with the value, and keeps it. Any step that `callback` returns is run, so a Left, Fail or None fails the chain. */
   andThen<X>(callback: (value: A) => X): Try<A, E | ErrorOf<ReturnedStep<X>>, R | NeedsOf<ReturnedStep<X>>> {
-    return new Try(observe("andThen", this.#node, callback, true));
+    return new Try(observe("andThen", this.#node, callback));
   }
 
   /** Looks at the value, and keeps it. A returned promise or lazy step is finished first, and its failure is the chain's. */
@@ -588,14 +600,19 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** A settled Try as data, with its error through `serializeError`. Any other Try is the text of its last steps. */
   toJSON(): unknown {
-    return "ok" in this
-      ? Object.assign({}, this, "error" in this && { error: serializeError(this.error) })
-      : summarize(this.#node);
+    if (!("ok" in this)) return summarize(this.#node);
+    const fields: object = Object.assign({}, this);
+    return "error" in this ? { ...fields, error: serializeError(this.error) } : fields;
   }
 
   /** @internal */
   get [NODE](): Node {
     return this.#node;
+  }
+
+  /** @internal */
+  get [ANY_FORMAT](): never {
+    return refuseOtherFormat();
   }
 
   /** @internal */
@@ -611,8 +628,8 @@ type Pipe<In, Out> = (input: In) => Out;
 export const fromNode = <A, E, R>(node: Node): Try<A, E, R> => Try.from(node as unknown as Step<never, never>);
 
 /** The settled Try of an outcome. A cancelled one, run again, fails with the reason. */
-const settle = (failure: Failure | undefined, value: unknown): unknown =>
-  Object.assign(
-    fromNode(outcome(failure && { ...failure, cancelled: false }, value)),
-    failure ? { ok: false, error: failure.error, cancelled: !!failure.cancelled } : { ok: true, value },
-  );
+function settle(failure: Failure | undefined, value: unknown): unknown {
+  if (!failure) return Object.assign(fromNode(succeed(value)), { ok: true, value });
+  const fields = { ok: false, error: failure.error, cancelled: failure.cancelled === true };
+  return Object.assign(fromNode(fail({ ...failure, cancelled: false })), fields);
+}

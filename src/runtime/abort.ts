@@ -1,11 +1,17 @@
+interface Watch {
+  readonly watchers: Set<() => void>;
+  readonly listener: () => void;
+}
+
 /** One listener serves all the runs on a signal, however many: Node warns of a leak at eleven. */
-const watched = /* @__PURE__ */ new WeakMap<AbortSignal, [watchers: Set<() => void>, listener: () => void]>();
+const watches = /* @__PURE__ */ new WeakMap<AbortSignal, Watch>();
 
 /** Calls `watcher` when the signal aborts, or at once if it has. Gives the function that stops watching. */
 export function watchSignal(signal: AbortSignal, watcher: () => void): () => void {
-  const [watchers, listener] = watched.get(signal) ?? newWatch();
+  const watch = watches.get(signal) ?? newWatch();
+  const { watchers, listener } = watch;
   if (watchers.size === 0) {
-    watched.set(signal, [watchers, listener]);
+    watches.set(signal, watch);
     signal.addEventListener("abort", listener);
   }
   watchers.add(watcher);
@@ -17,7 +23,7 @@ export function watchSignal(signal: AbortSignal, watcher: () => void): () => voi
 }
 
 /** A function of its own, so that the listener holds on to no run. */
-function newWatch(): [Set<() => void>, () => void] {
+function newWatch(): Watch {
   const watchers = new Set<() => void>();
-  return [watchers, () => watchers.forEach((watcher) => watcher())];
+  return { watchers, listener: () => watchers.forEach((watcher) => watcher()) };
 }

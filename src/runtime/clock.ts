@@ -10,8 +10,6 @@ export interface RunClock {
   random(): number;
   /** Called when a run has used up its steps: renews them, or gives a promise to wait for first. */
   pause(budget: Budget): Promise<void> | undefined;
-  /** Told of each run before its first step. */
-  attach?(run: unknown): void;
 }
 
 /** `setTimeout` fires at once when given more than this. */
@@ -32,8 +30,11 @@ export const systemClock: RunClock = {
   pause,
 };
 
+/** Waits for the longest delay that there is, and then for the rest. */
 function longTimer(fire: () => void, ms: number): () => void {
-  let cancel: (() => void) | undefined;
-  if (ms < Infinity) cancel = systemClock.timer(() => (cancel = systemClock.timer(fire, ms - MAX_DELAY)), MAX_DELAY);
-  return () => cancel?.();
+  if (ms === Infinity) return () => undefined;
+  let cancel = systemClock.timer(() => {
+    cancel = systemClock.timer(fire, ms - MAX_DELAY);
+  }, MAX_DELAY);
+  return () => cancel();
 }

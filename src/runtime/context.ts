@@ -1,9 +1,8 @@
-import type { Fiber } from "./fiber.js";
-import { Signals } from "./signals.js";
+import type { Fiber } from "./kernel.js";
 
 /** The argument of `Try.of`'s callback. Making a signal costs more than a whole run, so it waits until one is read. */
 export class CallContext {
-  #fiber: Fiber;
+  readonly #fiber: Fiber;
   #signal: AbortSignal | undefined;
 
   constructor(fiber: Fiber) {
@@ -11,13 +10,6 @@ export class CallContext {
   }
 
   get signal(): AbortSignal {
-    if (this.#signal) return this.#signal;
-    const controller = new AbortController();
-    // A signal may be read late, when its fiber has ended and an ancestor answers for it.
-    let owner = this.#fiber;
-    while (!owner.onEnd && !owner.cancellation && !owner.shielded && owner.parent) owner = owner.parent;
-    if (owner.cancellation) controller.abort(owner.cancellation.raw);
-    else (owner.signals ??= new Signals()).add({ deref: () => controller });
-    return (this.#signal = controller.signal);
+    return (this.#signal ??= this.#fiber.newSignal());
   }
 }

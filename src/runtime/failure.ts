@@ -1,7 +1,10 @@
 import { show, tagOf } from "./show.js";
 
 /** A place that a failure passed: a label, a timeout with its duration, or a retry with its attempts. */
-export type Mark = readonly ["named", string] | readonly ["timeout" | "retry", number];
+export type Mark =
+  | { readonly kind: "named"; readonly label: string }
+  | { readonly kind: "timeout"; readonly ms: number }
+  | { readonly kind: "retry"; readonly attempts: number };
 
 /** Why a step gave no value. It is immutable, so runs can share one, and it keeps the error itself untouched. */
 export interface Failure {
@@ -16,13 +19,19 @@ export interface Failure {
   readonly omitted?: number | undefined;
 }
 
+/** How a step ended. `value` counts only if there is no `failure`. */
+export interface Outcome {
+  readonly failure: Failure | undefined;
+  readonly value: unknown;
+}
+
 /** How many marks each end of a trail keeps. */
 export const TRAIL_END = 16;
 
 /** Whether a value is an Error of any realm. Never throws. */
 export function isError(value: unknown): value is Error {
   try {
-    return value instanceof Error || /^(Error|DOMException)$/.test(tagOf(value));
+    return value instanceof Error || ["Error", "DOMException"].includes(tagOf(value));
   } catch {
     return false;
   }

@@ -1,85 +1,64 @@
+import type { RunClock } from "./clock.js";
 import { replacing, thrown, UNWANTED, type Failure } from "./failure.js";
-import { fail, UNIT, type Node } from "./node.js";
-import type { Run } from "./run.js";
-import type { Signals } from "./signals.js";
+import type { EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber } from "./kernel.js";
+import type { Local, Locals } from "./locals.js";
+import { fail, outcome, UNIT, type Node } from "./node.js";
+import { around } from "./observers.js";
+import { onExit } from "./primitives.js";
+import { Run, type QueueEnd, type Task } from "./run.js";
+import { Signals } from "./signals.js";
 
-/** Told of a fiber's outcome, after all its cleanup. It must not throw, and must not call a user's function. */
-export type OnEnd = (failure: Failure | undefined, value: unknown) => void;
-
-/** What the steps of a fiber and of its children can ask for. An operator replaces it for the length of its source. */
-export interface Env {
-  readonly state?: { value: unknown };
-  readonly provided?: { readonly value: unknown };
-  readonly logs?: unknown[];
-  readonly trace?: unknown;
-}
+/** A stack of fewer frames gives back its spare room before a wait, as waits can be long and many. */
+const SHORT_STACK = 8;
 
 const adopt = async (thenable: PromiseLike<unknown>): Promise<unknown> => thenable;
 
 /**
- * One line of execution: a stack of frames, and a place in the run's tree.
- *
- * Two rules give the guarantees. A fiber goes on only when it has no children left, so no step outlives its run. And
- * cancellation is final: a cancelled fiber only unwinds, running its cleanup in fresh, shielded children.
+ * A stack of frames, and a place in the run's tree. kernel.ts has the rule of each call that the outside may make, and
+ * states.md the states. The other members are for the runtime alone.
  */
-export class Fiber {
-  stack: Node[] = [];
+export class RuntimeFiber implements RootFiber, Task {
+  frames: Node[] = [];
   /** What to go on with: a node, or else `value`, handed to the top frame. */
   next: Node | undefined;
   value: unknown = undefined;
   cancellation: Failure | undefined = undefined;
-  signals: Signals | undefined = undefined;
-  /** Whether it is suspended, as opposed to running, queued or ended. */
-  waiting = false;
-  /** Undoes the current wait (clears a timer, leaves a queue), however it ends. After it nothing may call `resume`. */
-  release: (() => void) | undefined = undefined;
-  /** The next in the run's queue. */
-  behind: Fiber | undefined = undefined;
-  /** The youngest living child, and this fiber's neighbours among its parent's children. */
-  child: Fiber | undefined = undefined;
-  older: Fiber | undefined = undefined;
-  younger: Fiber | undefined = undefined;
+  isWaiting = false;
   /** Whether its parent's cancellation passes it by. */
-  shielded = false;
-  /** Set on the fibers above a request that failed or was cut off, and is not safe to repeat. */
-  declare unrepeatable?: true;
+  isShielded = false;
+  nextInQueue: Task | undefined = undefined;
+  private signals: Signals | undefined = undefined;
+  /** Undoes the current wait, such as by clearing a timer or leaving a queue. */
+  private release: (() => void) | undefined = undefined;
+  /** The youngest living child, and this fiber's neighbours among its parent's children. */
+  private youngestChild: RuntimeFiber | undefined = undefined;
+  private older: RuntimeFiber | undefined = undefined;
+  private younger: RuntimeFiber | undefined = undefined;
   private onValue: ((value: unknown) => void) | undefined = undefined;
   private onError: ((error: unknown) => void) | undefined = undefined;
 
   constructor(
     node: Node,
-    readonly run: Run<Fiber>,
-    public env: Env | undefined,
+    readonly run: Run,
+    private locals: Locals | undefined,
     /** Cleared when the fiber ends. */
     public onEnd: OnEnd | undefined,
-    readonly parent?: Fiber,
+    readonly parent: RuntimeFiber | undefined,
   ) {
     this.next = node;
   }
 
-  /** Starts a child as soon as the fiber that is running has suspended. */
-  fork(node: Node, onEnd: OnEnd): Fiber {
-    const child = new Fiber(node, this.run, this.env, onEnd, this);
-    if ((child.older = this.child)) child.older.younger = child;
-    this.run.enqueue((this.child = child), true);
-    return child;
-  }
+  // Suspend
 
-  /** Suspends for a child that cancellation does not reach. Its `onEnd` must resume this fiber. */
-  shield(node: Node, onEnd: OnEnd): undefined {
-    this.fork(node, onEnd).shielded = true;
-  }
-
-  /** Suspends until something outside the run calls `resume`. */
   wait(release?: () => void): undefined {
-    // Such waits can be long and many, so a short stack gives back its spare room.
-    if (this.stack.length < 8) this.stack = this.stack.slice();
+    if (this.frames.length < SHORT_STACK) this.frames = this.frames.slice();
     this.release = release;
-    this.run.listening = true;
+    this.run.isWakeable = true;
   }
 
-  /** Suspends for a promise, whose value goes to the top frame. Cancellation abandons it. */
   await(promise: PromiseLike<unknown>): undefined {
+    const { observers } = this.run;
+    if (observers !== undefined) for (const observer of observers) promise = observer.await?.(this, promise) ?? promise;
     // Any `then` but the native one goes through a new promise, which calls back once and never at once.
     const native = promise.then === Promise.prototype.then ? promise : adopt(promise);
     if (this.onValue === undefined) this.makeCallbacks();
@@ -96,65 +75,144 @@ export class Fiber {
     if (this.cancellation !== undefined) return;
     this.next = next;
     this.value = value;
-    this.waiting = false;
+    this.isWaiting = false;
     this.run.drain(this);
   }
 
-  /** Ends the current wait: cancels the children that are left, and goes on with `node` after them. The first call wins. */
-  resume(node = UNIT): void {
-    if (this.next) return;
-    this.next = node;
-    this.cancelChildren(UNWANTED);
-    this.leave(false);
+  shield(node: Node, onEnd: OnEnd): undefined {
+    this.fork(node, onEnd).isShielded = true;
   }
 
   /** Called by the interpreter when a step has left the fiber waiting. That step may itself have ended the wait. */
   suspend(): void {
-    this.waiting = true;
-    if (this.cancellation !== undefined && !this.child?.shielded) this.cancelChildren(this.cancellation);
+    this.isWaiting = true;
+    if (this.cancellation !== undefined && !this.youngestChild?.isShielded) this.cancelChildren(this.cancellation);
     else if (this.next === undefined) return;
-    this.leave(true);
+    this.stopWaiting("front");
   }
 
-  private cancelChildren(cancellation: Failure): void {
-    for (let child = this.child; child; child = child.older) child.cancel(cancellation);
+  // Start and stop
+
+  start(): void {
+    this.run.isWakeable = true;
+    this.run.drain(this);
   }
 
-  /** Releases the wait, and queues the fiber if its children are gone. */
-  private leave(first: boolean): void {
-    const { release } = this;
-    this.release = undefined;
-    release?.();
-    if (this.waiting && !this.child) {
-      this.waiting = false;
-      this.next ??= fail(this.cancellation as Failure);
-      this.run.enqueue(this, first);
-    }
+  fork(node: Node, onEnd: OnEnd): RuntimeFiber {
+    const child = new RuntimeFiber(node, this.run, this.locals, onEnd, this);
+    child.older = this.youngestChild;
+    if (child.older) child.older.younger = child;
+    this.youngestChild = child;
+    this.run.enqueue(child, "front");
+    return child;
   }
 
-  /** Marks this fiber and its descendants at once, so that none starts another step. They unwind from the queue. */
+  detach(node: Node, onEnd: OnEnd, options?: { readonly keepLocals: boolean }): RootFiber {
+    const run = new Run(this.run, this.run.interpret);
+    // With a fresh budget, a recursion of short runs would never hand the event loop back.
+    run.steps = this.run.steps;
+    run.pace = this.run.pace;
+    return new RuntimeFiber(node, run, options?.keepLocals ? this.locals : undefined, onEnd, undefined);
+  }
+
+  resume(node = UNIT): void {
+    if (this.next) return;
+    this.next = node;
+    this.cancelChildren(UNWANTED);
+    this.stopWaiting("back");
+  }
+
   cancel(cancellation: Failure): void {
     if (!this.onEnd) return;
-    const tree: Fiber[] = [this];
+    const tree: RuntimeFiber[] = [this];
     // Shielded work may be using what earlier steps opened, so the signals above it stay live until it is done.
-    const spared = new Set<Fiber | undefined>();
+    const spared = new Set<RuntimeFiber | undefined>();
     for (const fiber of tree) {
-      const isBusy = fiber.cancellation ?? fiber.child?.shielded;
+      const isBusy = fiber.cancellation ?? fiber.youngestChild?.isShielded;
       fiber.cancellation ??= cancellation;
       if (isBusy) spared.add(fiber);
       else {
-        for (let child = fiber.child; child; child = child.older) tree.push(child);
-        fiber.leave(false);
+        for (let child = fiber.youngestChild; child; child = child.older) tree.push(child);
+        fiber.stopWaiting("back");
       }
     }
     for (const fiber of tree.reverse()) {
       if (spared.has(fiber)) spared.add(fiber.parent);
-      else fiber.abort();
+      else fiber.abortSignals();
     }
   }
 
-  /** Aborts the signals of a cancelled fiber, and gives the failure to unwind with. */
-  abort(): Failure {
+  private cancelChildren(cancellation: Failure): void {
+    for (let child = this.youngestChild; child; child = child.older) child.cancel(cancellation);
+  }
+
+  /** Releases the wait, and queues the fiber if its children are gone. */
+  private stopWaiting(end: QueueEnd): void {
+    const { release } = this;
+    this.release = undefined;
+    release?.();
+    if (this.isWaiting && !this.youngestChild) {
+      this.isWaiting = false;
+      this.next ??= fail(this.cancellation as Failure);
+      this.run.enqueue(this, end);
+    }
+  }
+
+  /** Called by the interpreter when no frame is left. */
+  end(failure: Failure | undefined, value: unknown): void {
+    const { parent, onEnd } = this;
+    this.onEnd = undefined;
+    if (!parent) {
+      this.run.close();
+      return onEnd?.(this.cancellation ? replacing(failure, this.abortSignals()) : failure, value);
+    }
+    this.leaveSiblings(parent);
+    // The parent is held back while it hears of the outcome, so that it can be queued ahead of other work.
+    parent.isWaiting = false;
+    if (this.cancellation && (failure?.cancelled === true || parent.next)) this.abortSignals();
+    this.handOverSignals();
+    onEnd?.(failure, value);
+    parent.isWaiting = true;
+    if (parent.next ?? parent.cancellation) parent.stopWaiting("front");
+  }
+
+  private leaveSiblings(parent: RuntimeFiber): void {
+    const { older, younger } = this;
+    if (older) older.younger = younger;
+    if (younger) younger.older = older;
+    else parent.youngestChild = older;
+    this.older = undefined;
+    this.younger = undefined;
+  }
+
+  // Frames
+
+  guard(handler: ExitHandler): void {
+    this.frames.push(onExit(UNIT, handler));
+  }
+
+  push(frame: Node): void {
+    this.frames.push(frame);
+  }
+
+  spendStep(): boolean {
+    return --this.run.steps >= 0;
+  }
+
+  // Signals
+
+  newSignal(): AbortSignal {
+    const controller = new AbortController();
+    // A signal may be asked for late, when this fiber has ended and an ancestor answers for it.
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- The search begins here.
+    let owner: RuntimeFiber = this;
+    while (!owner.onEnd && !owner.cancellation && !owner.isShielded && owner.parent) owner = owner.parent;
+    if (owner.cancellation) controller.abort(owner.cancellation.raw);
+    else (owner.signals ??= new Signals()).add({ deref: () => controller });
+    return controller.signal;
+  }
+
+  abortSignals(): Failure {
     const { signals } = this;
     const cancellation = this.cancellation as Failure;
     this.signals = undefined;
@@ -162,31 +220,64 @@ export class Fiber {
     return cancellation;
   }
 
-  /** Leaves the signals of finished work to the parent, whose cancellation still concerns them. */
-  bequeath(): void {
+  handOverSignals(): void {
     const { signals, parent } = this;
     if (signals === undefined) return;
-    if (parent && !this.shielded) parent.signals = signals.join(parent.signals);
+    if (parent && !this.isShielded) parent.signals = signals.join(parent.signals);
     this.signals = undefined;
   }
 
-  /** Called by the interpreter when the stack is empty. */
-  end(failure: Failure | undefined, value: unknown): void {
-    const { parent, older, younger, onEnd } = this;
-    this.onEnd = this.older = this.younger = undefined;
-    if (!parent) {
-      this.run.close();
-      return onEnd?.(this.cancellation ? replacing(failure, this.abort()) : failure, value);
-    }
-    if (older) older.younger = younger;
-    if (younger) younger.older = older;
-    else parent.child = older;
-    // The parent is held back while it hears of the outcome, so that it can be queued ahead of other work.
-    parent.waiting = false;
-    if (this.cancellation && (failure?.cancelled === true || parent.next)) this.abort();
-    this.bequeath();
-    onEnd?.(failure, value);
-    parent.waiting = true;
-    if (parent.next ?? parent.cancellation) parent.leave(true);
+  // Locals
+
+  getLocal<T>(key: Local<T>): T | undefined {
+    return this.locals?.[key] as T | undefined;
+  }
+
+  setLocal<T>(key: Local<T>, value: T): void {
+    const earlier = this.locals;
+    this.locals = { ...earlier, [key]: value };
+    this.guard((failure, result) => {
+      this.locals = earlier;
+      return outcome(failure, result);
+    });
+  }
+
+  // Tell
+
+  report(failure: Failure): void {
+    this.run.report(failure);
+  }
+
+  perform<T>(node: Node, work: () => T): T {
+    const { observers } = this.run;
+    return observers === undefined ? work() : (around(observers, "perform", this, work, node) as T);
+  }
+
+  emit(event: string, attributes?: EventAttributes): void {
+    for (const observer of this.run.observers ?? []) observer.event?.(this, event, attributes);
+  }
+
+  observe(observer: Observer): void {
+    const { observers = [] } = this.run;
+    if (!observers.some(({ name }) => name === observer.name)) this.run.observers = [...observers, observer];
+  }
+
+  // Look
+
+  get clock(): RunClock {
+    return this.run.clock;
+  }
+
+  get state(): Fiber["state"] {
+    if (!this.onEnd) return "ended";
+    return this.isWaiting ? "waiting" : "active";
+  }
+
+  get hasChildren(): boolean {
+    return this.youngestChild !== undefined;
+  }
+
+  *children(): Iterable<Fiber> {
+    for (let child = this.youngestChild; child; child = child.older) yield child;
   }
 }

@@ -1,8 +1,9 @@
 import { CallContext } from "./context.js";
 import { thrown, type Failure } from "./failure.js";
-import type { Fiber } from "./fiber.js";
+import type { RuntimeFiber } from "./fiber.js";
+import type { Action, ExitHandler, Fiber } from "./kernel.js";
 import { fail, Op, outcome, type Node } from "./node.js";
-import { follow, type Action, type ExitHandler } from "./primitives.js";
+import { follow } from "./primitives.js";
 import { isThenable } from "./show.js";
 
 /**
@@ -14,9 +15,9 @@ import { isThenable } from "./show.js";
  *
  * Code that runs for every step compares with `undefined`: V8 takes several tests to learn that an object is truthy.
  */
-export function interpret(fiber: Fiber): void {
+export function interpret(fiber: RuntimeFiber): void {
   // An action that replaces the stack also suspends the fiber, which ends this call.
-  const { stack, run } = fiber;
+  const { frames: stack, run } = fiber;
   let { next, value } = fiber;
   let failure: Failure | undefined;
   fiber.next = fiber.value = undefined;
@@ -25,7 +26,7 @@ export function interpret(fiber: Fiber): void {
     let node = next;
     if (node !== undefined) {
       // A cancelled fiber enters no new chain, so it runs no cleanup for steps that it never came to.
-      if (fiber.cancellation !== undefined && node.op > Op.Fail) node = fail(fiber.abort());
+      if (fiber.cancellation !== undefined && node.op > Op.Fail) node = fail(fiber.abortSignals());
       while (node.op >= Op.Map) {
         const source = node.source as Node;
         // A frame whose source is a plain value has nothing to wait for.
@@ -58,7 +59,7 @@ export function interpret(fiber: Fiber): void {
     if (op !== Op.Exit) {
       if (op === Op.Catch ? failure === undefined || failure.cancelled : failure !== undefined) continue;
       if (fiber.cancellation !== undefined) {
-        failure = fiber.abort();
+        failure = fiber.abortSignals();
         continue;
       }
     }
@@ -67,11 +68,10 @@ export function interpret(fiber: Fiber): void {
 
     try {
       if (op === Op.Map || op === Op.Call) {
-        if (op === Op.Call) {
-          run.onCall?.(node, fiber);
-          value = new CallContext(fiber);
-        }
-        value = (arg as (value: unknown) => unknown)(value);
+        const callback = arg as (value: unknown) => unknown;
+        if (op === Op.Map) value = callback(value);
+        else if (run.observers === undefined) value = callback(new CallContext(fiber));
+        else value = fiber.perform(node, callback.bind(undefined, new CallContext(fiber)));
         if (!isThenable(value)) continue;
         fiber.await(value);
       } else {
@@ -91,11 +91,11 @@ export function interpret(fiber: Fiber): void {
 }
 
 /** Pauses a fiber before `node` if the clock says that the event loop is due. A paused fiber counts as ready. */
-function handBack(fiber: Fiber, node: Node, failure: Failure | undefined, value: unknown): boolean {
+function handBack(fiber: RuntimeFiber, node: Node, failure: Failure | undefined, value: unknown): boolean {
   const { run } = fiber;
   const pause = run.clock.pause(run);
   if (!pause) return false;
-  fiber.stack.push(node);
+  fiber.push(node);
   fiber.next = outcome(failure, value);
   void pause.then(() => {
     run.drain(fiber);

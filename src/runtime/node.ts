@@ -1,5 +1,6 @@
-import type { Failure } from "./failure.js";
-import { show } from "./show.js";
+import type { Failure, Outcome } from "./failure.js";
+import { ANY_FORMAT, NODE, refuseOtherFormat } from "./format.js";
+import { isObject, show } from "./show.js";
 
 /**
  * The primitive operations. The first four are leaves. The rest are frames: each waits on a fiber's stack for the
@@ -16,15 +17,13 @@ export const enum Op {
   Exit,
 }
 
-/** The key under which a step gives its node. It is registered, so that two copies of the library run each other's steps. */
-export const NODE: unique symbol = Symbol.for("tryline.node");
-
 /** One operation in the graph. All nodes have this one shape, which keeps the interpreter's property reads fast. */
 export class Node {
   /** How the latest run of this node as a whole chain ended, where `null` is a success. The one part that changes. */
   latest: Failure | null | undefined = undefined;
 
   constructor(
+    /** `op` and `arg` are the runtime's own. */
     readonly op: Op,
     readonly source: Node | undefined,
     readonly arg: unknown,
@@ -35,6 +34,10 @@ export class Node {
 
   get [NODE](): this {
     return this;
+  }
+
+  get [ANY_FORMAT](): never {
+    return refuseOtherFormat();
   }
 }
 
@@ -51,8 +54,24 @@ export const outcome = (failure: Failure | undefined, value?: unknown): Node =>
 /** Gives `undefined`. */
 export const UNIT: Node = /* @__PURE__ */ succeed(undefined);
 
-/** The node of a step, or `undefined` for any other value. */
-export const nodeOf = (value: unknown): Node | undefined => (value as Partial<Node> | null | undefined)?.[NODE];
+/** Whether a node is a plain value, which `readyValue` gives without running anything. */
+export const isReady = (node: Node): boolean => node.op === Op.Succeed;
+
+/** The value of a node for which `isReady` holds. */
+export const readyValue = (node: Node): unknown => node.arg;
+
+/** The outcome of a node that `succeed` or `fail` made, or `undefined` for one that has to be run. */
+export function outcomeOf({ op, arg }: Node): Outcome | undefined {
+  if (op === Op.Succeed) return { failure: undefined, value: arg };
+  return op === Op.Fail ? { failure: arg as Failure, value: undefined } : undefined;
+}
+
+/** The node of a step, or `undefined` for any other value. It throws for a step of another format. */
+export function nodeOf(value: unknown): Node | undefined {
+  const node = (value as Partial<Node> | null | undefined)?.[NODE];
+  if (node === undefined && isObject(value) && ANY_FORMAT in value) refuseOtherFormat();
+  return node;
+}
 
 /** The error for a callback or a generator that gave something other than a step. */
 export const notAStep = (value: unknown): TypeError =>

@@ -1,5 +1,5 @@
 import type { Failure } from "./failure.js";
-import type { Fiber } from "./fiber.js";
+import type { Action, ExitHandler, Fiber } from "./kernel.js";
 import { fail, Node, nodeOf, notAStep, Op, UNIT } from "./node.js";
 import { isThenable } from "./show.js";
 
@@ -8,12 +8,6 @@ import { isThenable } from "./show.js";
 
 /** A user's function, whose argument types were checked by the typed front. */
 export type Callback = (...args: never[]) => unknown;
-
-/** Gives the node to go on with, or `undefined` to suspend the fiber until something calls `fiber.resume`. */
-export type Action = (fiber: Fiber, node: Node) => Node | undefined;
-
-/** Like an action, given the outcome of a source. */
-export type ExitHandler = (failure: Failure | undefined, value: unknown, fiber: Fiber) => Node | undefined;
 
 /** Calls `work({ signal })` and awaits the result. */
 export const call = (work: Callback): Node => new Node(Op.Call, undefined, work, "of", work);
@@ -48,11 +42,6 @@ export const onExit = (source: Node, handler: ExitHandler, name?: string, detail
 /** After a success, goes on with `next`. Unlike a `flatMap` it is no step, so cancellation does not take hold here. */
 export const onward = (source: Node, next: Node): Node => onExit(source, (failure) => (failure ? fail(failure) : next));
 
-/** Puts an exit handler on a fiber at once, so that no cancellation can come between taking a thing and guarding it. */
-export function guard(fiber: Fiber, handler: ExitHandler): void {
-  fiber.stack.push(onExit(UNIT, handler));
-}
-
 const FLATTEN = /* @__PURE__ */ flatMap(UNIT, (step: unknown) => step);
 
 /** Gives the node of a step, or suspends the fiber for the promise of one. A step goes first, as one may be thenable. */
@@ -60,6 +49,6 @@ export function follow(step: unknown, fiber: Fiber): Node | undefined {
   const node = nodeOf(step);
   if (node !== undefined) return node;
   if (!isThenable(step)) throw notAStep(step);
-  fiber.stack.push(FLATTEN);
+  fiber.push(FLATTEN);
   return fiber.await(step);
 }

@@ -1,14 +1,16 @@
-import type { RunClock } from "./clock.js";
+import { systemClock, type RunClock } from "./clock.js";
 import type { Failure } from "./failure.js";
-import type { Node } from "./node.js";
+import type { Fiber, Observer, Reporter, Settings } from "./kernel.js";
+import { around } from "./observers.js";
 import { FIRST_ALLOWANCE, type Budget } from "./scheduler.js";
 
-/** Where the errors go that must not replace a run's outcome. */
-export type Reporter = (error: unknown) => unknown;
-
-interface Queued<Task> {
-  behind: Task | undefined;
+/** A fiber, as its run's queue sees it. */
+export interface Task extends Fiber {
+  nextInQueue: Task | undefined;
 }
+
+/** Forks and joins go to the front of the queue, which gives the order that nested calls would. All else goes to the back. */
+export type QueueEnd = "front" | "back";
 
 /**
  * What the fibers of one run share: its options, its budget and the queue of those that are ready.
@@ -17,67 +19,86 @@ interface Queued<Task> {
  * cancelling a fiber never runs a user's step on the spot. `drain` is entered only from the run's start or from a
  * promise that the run itself subscribed to, so every step sees the run's own async context.
  */
-export class Run<Task extends Queued<Task>> implements Budget {
+export class Run implements Budget {
   steps = FIRST_ALLOWANCE;
   pace: Budget["pace"] = undefined;
+  readonly clock: RunClock;
+  readonly onSuppressed: Reporter | undefined;
+  observers: readonly Observer[] | undefined;
   /** Whether something other than the run's own promises may wake it: a timer, a signal or another run. */
-  listening = false;
-  /** Told of each `Try.of` before it is called. A throw stands for the call's own. */
-  declare onCall?: (node: Node, task: Task) => void;
-  /** The requests under way that are not safe to repeat. */
-  declare unsafe?: Set<unknown>;
+  isWakeable = false;
   /** Stops watching the run's signal. */
   unwatch: (() => void) | undefined = undefined;
   private first: Task | undefined = undefined;
   private last: Task | undefined = undefined;
-  private ring: ((run: this) => void) | undefined = undefined;
+  /** Resolves the promise through which the outside wakes the run. */
+  private wake: ((run: Run) => void) | undefined = undefined;
 
   constructor(
-    readonly clock: RunClock,
-    readonly onSuppressed: Reporter | undefined,
-    /** Runs a task until it suspends or ends. Tracing and the fault explorer wrap it. */
-    public enter: (task: Task) => void,
-  ) {}
+    settings: Settings | undefined,
+    /** Runs a task until it suspends or ends. */
+    readonly interpret: (task: never) => void,
+  ) {
+    const observer = settings?.clock?.observer;
+    this.clock = settings?.clock ?? systemClock;
+    this.onSuppressed = settings?.onSuppressed;
+    this.observers = observer && [observer];
+  }
 
-  /** Queues a task. Forks and joins go `first`, which gives the order that nested calls would. */
-  enqueue(task: Task, first?: boolean): void {
-    if (!this.first) this.first = this.last = task;
-    else if (first) {
-      task.behind = this.first;
+  enqueue(task: Task, end: QueueEnd): void {
+    if (this.observers === undefined) this.insert(task, end);
+    else around(this.observers, "wake", task, this.insert.bind(this, task, end));
+  }
+
+  private insert(task: Task, end: QueueEnd): void {
+    if (this.first === undefined) {
       this.first = task;
-    } else this.last = (this.last as Task).behind = task;
-    this.ring?.(this);
+      this.last = task;
+    } else if (end === "front") {
+      task.nextInQueue = this.first;
+      this.first = task;
+    } else {
+      (this.last as Task).nextInQueue = task;
+      this.last = task;
+    }
+    this.wake?.(this);
   }
 
   /** Runs `task`, and then every task that is or becomes ready. */
   drain(task?: Task): void {
-    // The bell is set aside meanwhile, as this loop will find whatever is queued.
-    const ring = this.ring;
-    this.ring = undefined;
+    // No wake is needed meanwhile, as this loop will find whatever is queued.
+    const { wake } = this;
+    this.wake = undefined;
     if (task !== undefined) this.enter(task);
-    while ((task = this.first) !== undefined) {
-      this.first = task.behind;
-      task.behind = undefined;
-      this.enter(task);
+    for (let ready = this.first; ready !== undefined; ready = this.first) {
+      this.first = ready.nextInQueue;
+      ready.nextInQueue = undefined;
+      this.enter(ready);
     }
     this.last = undefined;
-    this.ring = ring;
-    if (ring === undefined && this.listening) this.hangBell();
+    this.wake = wake;
+    if (wake === undefined && this.isWakeable) this.awaitWake();
+  }
+
+  private enter(task: Task): void {
+    // The queue holds only the fibers that `interpret` was written for.
+    if (this.observers === undefined) this.interpret(task as never);
+    else around(this.observers, "enter", task, this.interpret.bind(undefined, task as never));
   }
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */
-  private hangBell(): void {
-    void new Promise<this>((ring) => (this.ring = ring)).then(Run.answer);
+  private awaitWake(): void {
+    void new Promise<Run>((resolve) => (this.wake = resolve)).then(Run.onWake);
   }
 
-  private static answer<Task extends Queued<Task>>(this: void, run: Run<Task>): void {
-    run.ring = undefined;
+  private static onWake(this: void, run: Run): void {
+    run.wake = undefined;
     run.drain();
   }
 
-  /** Stops listening, when the root fiber has ended. */
+  /** Called when the root fiber has ended. */
   close(): void {
-    this.listening = false;
+    this.isWakeable = false;
     this.unwatch?.();
   }
 

@@ -13,6 +13,7 @@ export interface Budget {
 export const FIRST_ALLOWANCE = 32;
 const MAX_STRIDE = 128;
 const SLICE_MS = 4;
+const YOUNG_MS = 2;
 /** Ends a slice when fake timers have frozen the time. */
 const SLICE_CHECKS = 4096;
 
@@ -21,7 +22,8 @@ let sliceStart = 0;
 let checks = 0;
 let turn: Turn | undefined;
 let onTurn: (() => void) | undefined;
-let line: Promise<void> | undefined;
+/** The promise of the last run that waits for a slice. */
+let queue: Promise<void> | undefined;
 
 function endSlice(): void {
   checks = 0;
@@ -46,15 +48,19 @@ function awaitSlice(): Promise<void> | undefined {
 
 /**
  * Renews a budget, or gives the promise to wait for first. Waiters go on in order for as long as a slice lasts, and
- * one that spends it goes to the back of the line, so no run starves another and a long line costs linear time.
+ * one that spends it goes to the back of the queue, so no run starves another and a long queue costs linear time.
  */
 export function pause(budget: Budget): Promise<void> | undefined {
   const now = Date.now();
   const pace = (budget.pace ??= { first: now, last: now, stride: 1 });
   // A young run is not made to pay for the time that others took.
-  const young = now - pace.first < 2 && checks < SLICE_CHECKS;
-  if (isSliceSpent(now) && !young) return (line = Promise.resolve(line).then(awaitSlice));
-  budget.steps = pace.stride = now === pace.last ? Math.min(pace.stride * 2, MAX_STRIDE) : 2;
+  const isYoung = now - pace.first < YOUNG_MS && checks < SLICE_CHECKS;
+  if (isSliceSpent(now) && !isYoung) {
+    queue = Promise.resolve(queue).then(awaitSlice);
+    return queue;
+  }
+  pace.stride = now === pace.last ? Math.min(pace.stride * 2, MAX_STRIDE) : 2;
+  budget.steps = pace.stride;
   pace.last = now;
   return undefined;
 }

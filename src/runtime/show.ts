@@ -20,5 +20,7 @@ export const clip = (text: string, length: number): string =>
   text.length > length ? `${text.slice(0, length)}…` : text;
 
 /** Names a value in a message. It never throws and never reveals an object's fields, which may be secrets. */
-export const show = (value: unknown): string =>
-  isObject(value) ? `[${tagOf(value)}]` : typeof value === "string" ? JSON.stringify(clip(value, 80)) : String(value);
+export function show(value: unknown): string {
+  if (isObject(value)) return `[${tagOf(value)}]`;
+  return typeof value === "string" ? JSON.stringify(clip(value, 80)) : String(value);
+}

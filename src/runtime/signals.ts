@@ -15,13 +15,19 @@ export class Signals {
   #sweepAt = RECENT;
 
   add(ref: Ref): void {
-    const refs = this.#refs;
-    const aged = refs.push(ref) - 1 - RECENT;
-    const controller = aged >= 0 && refs[aged]?.deref();
-    if (!controller) return;
-    refs[aged] = new WeakRef(controller);
-    Object.assign(controller.signal, { [OWNER]: controller });
-    if (aged > this.#sweepAt) this.#sweepAt = 2 * (this.#refs = refs.filter((each) => each.deref())).length;
+    this.#refs.push(ref);
+    const agedIndex = this.#refs.length - 1 - RECENT;
+    const aged = agedIndex < 0 ? undefined : this.#refs[agedIndex]?.deref();
+    if (!aged) return;
+    this.#refs[agedIndex] = new WeakRef(aged);
+    Object.assign(aged.signal, { [OWNER]: aged });
+    if (agedIndex > this.#sweepAt) this.#sweep();
+  }
+
+  /** Drops the signals that have been collected. It waits for twice as many next time, which keeps the cost linear. */
+  #sweep(): void {
+    this.#refs = this.#refs.filter((ref) => ref.deref());
+    this.#sweepAt = 2 * this.#refs.length;
   }
 
   /** Both sets in one. The smaller moves, so that deep nesting does not take quadratic time. */

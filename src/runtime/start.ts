@@ -1,37 +1,52 @@
 import { watchSignal } from "./abort.js";
-import { systemClock, type RunClock } from "./clock.js";
-import { cancelledBy } from "./failure.js";
-import { Fiber, type Env, type OnEnd } from "./fiber.js";
+import { systemClock } from "./clock.js";
+import { cancelledBy, type Outcome } from "./failure.js";
+import { RuntimeFiber } from "./fiber.js";
 import { interpret } from "./interpreter.js";
+import type { OnEnd, RootFiber, Settings } from "./kernel.js";
 import type { Node } from "./node.js";
-import { Run, type Reporter } from "./run.js";
+import { Run } from "./run.js";
 
-/** A run's options. A `Run` is one too, so a run that another starts can take over its clock and reporter. */
-export interface Settings {
-  readonly signal?: AbortSignal | undefined;
-  readonly clock?: RunClock | undefined;
-  readonly onSuppressed?: Reporter | undefined;
-}
-
-function cancelOn(signal: AbortSignal, root: Fiber): void {
-  root.run.listening = true;
+function cancelOn(signal: AbortSignal, root: RuntimeFiber): void {
+  root.run.isWakeable = true;
   root.run.unwatch = watchSignal(signal, () => root.cancel(cancelledBy(signal.reason)));
 }
 
-/** Makes the root fiber of a new run. `root.run.drain(root)` starts it, in the async context that its steps will see. */
-export function prepare(node: Node, settings: Settings | undefined, onEnd: OnEnd, env?: Env): Fiber {
-  const run = new Run(settings?.clock ?? systemClock, settings?.onSuppressed, interpret);
-  const signal = settings?.signal;
-  const root = new Fiber(node, run, env, onEnd);
-  if (signal) cancelOn(signal, root);
-  run.clock.attach?.(run);
+function newRoot(node: Node, settings: Settings | undefined, onEnd: OnEnd): RuntimeFiber {
+  const root = new RuntimeFiber(node, new Run(settings, interpret), undefined, onEnd, undefined);
+  if (settings?.signal) cancelOn(settings.signal, root);
   return root;
 }
 
-/** Starts a run that its starter may cancel through the root fiber. `onEnd` may be called before this returns. */
-export function spawn(node: Node, settings: Settings | undefined, onEnd: OnEnd, env?: Env): Fiber {
-  const root = prepare(node, settings, onEnd, env);
-  root.run.listening = true;
+/** Prepares a run, which its caller starts, and may cancel, through the root fiber. */
+export const prepare: (node: Node, settings: Settings | undefined, onEnd: OnEnd) => RootFiber = newRoot;
+
+/** Starts a run that only its signal can cancel, which is cheaper. `onEnd` may be called before this returns. */
+export function execute(node: Node, settings: Settings | undefined, onEnd: OnEnd): void {
+  const root = newRoot(node, settings, onEnd);
   root.run.drain(root);
-  return root;
+}
+
+/** So many steps that a run hardly ever asks for more. */
+const AMPLE_STEPS = 2 ** 29;
+
+/** A caller that wants its answer now cannot hand the event loop back. */
+const UNPAUSED: Settings = {
+  clock: /* @__PURE__ */ Object.assign({}, systemClock, {
+    pause(budget: { steps: number }): undefined {
+      budget.steps = AMPLE_STEPS;
+    },
+  }),
+};
+
+/** Runs a node with no waiting. If it has to wait, it is cancelled with what `reasonToCancel` gives. */
+export function executeSync(node: Node, reasonToCancel: () => Error): Outcome {
+  let result: Outcome | undefined;
+  const root = newRoot(node, UNPAUSED, (failure, value) => (result = { failure, value }));
+  root.run.drain(root);
+  if (result) return result;
+  const failure = cancelledBy(reasonToCancel());
+  root.cancel(failure);
+  root.run.drain();
+  return { failure, value: undefined };
 }

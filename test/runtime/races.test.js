@@ -16,7 +16,12 @@ function pausingOnce(isDue, gate) {
   let paused = false;
   return {
     ...systemClock,
-    attach: (run) => (run.steps = 0),
+    observer: {
+      enter(fiber, proceed) {
+        fiber.run.steps = Math.min(fiber.run.steps, 0);
+        proceed();
+      },
+    },
     pause: () => (!paused && isDue() ? ((paused = true), gate) : undefined),
   };
 }

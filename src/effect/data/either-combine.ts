@@ -1,4 +1,4 @@
-import { isObject } from "../../runtime/show.js";
+import { isObject } from "../../runtime/index.js";
 import { reject } from "../arguments.js";
 import type { ErrorOf, ValueOf } from "../step.js";
 import { left, right, type AnyEither, type Either } from "./either.js";
@@ -22,7 +22,7 @@ type Given<T extends unknown[]> = T extends [...infer Rest, infer Last]
     : T
   : [];
 
-function separate(where: string, eithers: Iterable<AnyEither>): [unknown[], unknown[]] {
+function separate(where: string, eithers: Iterable<AnyEither>): { lefts: unknown[]; rights: unknown[] } {
   const given: unknown = eithers;
   if (!isObject(given) || !(Symbol.iterator in given) || "side" in given) {
     reject(where, "eithers", "an array of Eithers", given);
@@ -35,11 +35,11 @@ function separate(where: string, eithers: Iterable<AnyEither>): [unknown[], unkn
     else if (item?.side === "left") lefts.push(item.val);
     else reject(where, `item ${lefts.length + rights.length}`, "an Either", item);
   }
-  return [lefts, rights];
+  return { lefts, rights };
 }
 
 function gather(where: string, eithers: Iterable<AnyEither>): AnyEither {
-  const [lefts, rights] = separate(where, eithers);
+  const { lefts, rights } = separate(where, eithers);
   return lefts.length > 0 ? left(lefts) : right(rights);
 }
 
@@ -48,7 +48,8 @@ export function separateEithers<L, R>(eithers: readonly Either<L, R>[]): [L[], R
 /** The form for Eithers of different types. */
 export function separateEithers<X extends AnyEither>(eithers: readonly X[]): [ErrorOf<X>[], ValueOf<X>[]];
 export function separateEithers(eithers: readonly AnyEither[]): unknown {
-  return separate("separateEithers", eithers);
+  const { lefts, rights } = separate("separateEithers", eithers);
+  return [lefts, rights];
 }
 
 /** A Right of all the values if every Either is a Right, or else a Left of all the Lefts' values. */
@@ -80,6 +81,6 @@ export function zipOrBind<L, A, B = _, C = _, D = _, E = _, F = _, G = _, H = _,
   ...eithers: Eithers<L, Given<[A, B, C, D, E, F, G, H, I, J]>> & AnyEither[]
 ): Either<L, Given<[A, B, C, D, E, F, G, H, I, J]>>;
 export function zipOrBind(...eithers: AnyEither[]): AnyEither {
-  const [lefts, rights] = separate("zipOrBind", eithers);
+  const { lefts, rights } = separate("zipOrBind", eithers);
   return lefts.length > 0 ? left(lefts[0]) : right(rights);
 }

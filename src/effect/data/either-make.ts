@@ -1,4 +1,4 @@
-import { isThenable } from "../../runtime/show.js";
+import { isThenable } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { left, right, type AsyncEither, type Either, type Hint, type SometimesAsync, type Sync } from "./either.js";

@@ -1,12 +1,9 @@
-import { declared } from "../../runtime/failure.js";
-import { fail, succeed, type Node } from "../../runtime/node.js";
-import type { Callback } from "../../runtime/primitives.js";
-import { isThenable, show } from "../../runtime/show.js";
+import { declared, fail, isThenable, show, succeed, type Callback, type Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { EagerStep, type Awaitable, type ErrorOf, type ValueOf } from "../step.js";
 import { jsonOf } from "./json.js";
 
-// `Try.either()` puts this file in every bundle. So each method has one body, and the helpers live elsewhere.
+// `Try.either()` puts this file in every bundle, so the loose helpers live elsewhere.
 
 /** One handler for each side of an Either. */
 export interface IEitherPattern<L, R, T> {

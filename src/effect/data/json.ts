@@ -1,6 +1,8 @@
-import { isError } from "../../runtime/failure.js";
-import { serializeError } from "../serialize.js";
+import { isError } from "../../runtime/index.js";
+import { serializeError } from "../errors/serialize.js";
 
 /** A held value, ready for JSON. An Error, alone or in an array, would otherwise come out as `{}`. */
-export const jsonOf = (value: unknown): unknown =>
-  Array.isArray(value) ? value.map(jsonOf) : isError(value) ? serializeError(value) : value;
+export function jsonOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(jsonOf);
+  return isError(value) ? serializeError(value) : value;
+}

@@ -1,7 +1,6 @@
-import { nodeOf } from "../../runtime/node.js";
-import { isObject, show } from "../../runtime/show.js";
+import { isObject, nodeOf, show } from "../../runtime/index.js";
 import { checkFunction, checkNumber, reject } from "../arguments.js";
-import { NoSuchElementException } from "../errors.js";
+import { NoSuchElementException } from "../errors/library.js";
 import { INSPECT, type Inspect } from "../step.js";
 import { Contents } from "./contents.js";
 import { jsonOf } from "./json.js";

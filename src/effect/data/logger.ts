@@ -1,5 +1,4 @@
-import type { Node } from "../../runtime/node.js";
-import { show } from "../../runtime/show.js";
+import { show, type Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { loggerStep, type NeedsLogs } from "../operators/needs.js";
 import { BaseStep } from "../step.js";

@@ -1,11 +1,32 @@
-import { checkFunction, checkOptionalFunction } from "../arguments.js";
-import { BaseMaybe } from "./maybe.js";
-import { BaseResult } from "./result.js";
+import { declared, outcome, show, succeed, type Node } from "../../runtime/index.js";
+import { checkFunction } from "../arguments.js";
+import { NoSuchElementException } from "../errors/library.js";
+import { EagerStep, type AnyStep, type ErrorOf, type ValueOf } from "../step.js";
+import { jsonOf } from "./json.js";
 
-// Maybe and Result convert into each other. They are finished here, so that neither file imports the other.
+// Maybe and Result convert into each other, so their classes share a module: apart, each would import the other.
+
+/** One handler for a Some, and one for a None. */
+export interface IMaybePattern<T, Out> {
+  some(value: NonNullable<T>): Out;
+  none(): Out;
+}
+
+const MISSING = "The Maybe is None";
 
 /** Holds a value that is neither `null` nor `undefined`, or nothing. In a chain a None fails with `NoSuchElementException`. */
-export class Maybe<out T> extends BaseMaybe<T> {
+export class Maybe<out T> extends EagerStep<NonNullable<T>, NoSuchElementException> {
+  /** @internal */
+  readonly tag: "Some" | "None";
+  /** @internal */
+  readonly value: NonNullable<T> | undefined;
+
+  constructor(value?: T | null) {
+    super();
+    this.tag = value == null ? "None" : "Some";
+    this.value = value ?? undefined;
+  }
+
   /** The same as `some`. */
   static some<T>(value: T): Maybe<T> {
     return new Maybe(value);
@@ -25,10 +46,186 @@ export class Maybe<out T> extends BaseMaybe<T> {
   toResult<E>(error: E): Result<NonNullable<T>, E> {
     return this.value === undefined ? fail(error) : ok(this.value);
   }
+
+  /** Whether it holds a value. */
+  isSome(): boolean {
+    return this.tag === "Some";
+  }
+
+  /** Whether it is empty. */
+  isNone(): boolean {
+    return this.tag === "None";
+  }
+
+  /** The value, or else `fallback`. */
+  valueOr(fallback: NonNullable<T>): NonNullable<T>;
+  /** The form for a fallback of another type. */
+  valueOr<D>(fallback: D): NonNullable<T> | D;
+  valueOr(fallback: unknown): unknown {
+    return this.value ?? fallback;
+  }
+
+  /** The value, or else `undefined`. */
+  valueOrUndefined(): NonNullable<T> | undefined {
+    return this.value;
+  }
+
+  /** The value, or else `null`. */
+  valueOrNull(): NonNullable<T> | null {
+    return this.value ?? null;
+  }
+
+  /** The value, or else what `compute` gives. */
+  valueOrCompute(compute: () => NonNullable<T>): NonNullable<T>;
+  /** The form for a fallback of another type. */
+  valueOrCompute<D>(compute: () => D): NonNullable<T> | D;
+  valueOrCompute(compute: () => unknown): unknown {
+    checkFunction("valueOrCompute", "callback", compute);
+    return this.value ?? compute();
+  }
+
+  /** The value. A None throws a `NoSuchElementException` with this message. */
+  valueOrThrow(message = MISSING): NonNullable<T> {
+    if (this.value === undefined) throw new NoSuchElementException(message);
+    return this.value;
+  }
+
+  /** The value. A None throws `error`, or else a `NoSuchElementException`. */
+  valueOrThrowErr(error?: Error): NonNullable<T> {
+    if (error && this.isNone()) throw error;
+    return this.valueOrThrow();
+  }
+
+  /** Gives what the handler for this case makes of it. */
+  match<Out>(pattern: IMaybePattern<T, Out>): Out {
+    return this.value === undefined ? pattern.none() : pattern.some(this.value);
+  }
+
+  /** Calls the handler for this case, if there is one. */
+  tap(pattern: Partial<IMaybePattern<T, void>>): void {
+    if (this.value === undefined) pattern.none?.();
+    else pattern.some?.(this.value);
+  }
+
+  /** Calls `callback` with the value, if there is one. */
+  tapSome(callback: (value: NonNullable<T>) => void): void {
+    this.tap({ some: checkFunction("tapSome", "callback", callback) });
+  }
+
+  /** Calls `callback` if there is no value. */
+  tapNone(callback: () => void): void {
+    this.tap({ none: checkFunction("tapNone", "callback", callback) });
+  }
+
+  /** Like `tap`, and gives this Maybe back. */
+  tapThru(pattern: Partial<IMaybePattern<T, void>>): this {
+    this.tap(pattern);
+    return this;
+  }
+
+  /** Like `tapSome`, and gives this Maybe back. */
+  tapThruSome(callback: (value: NonNullable<T>) => void): this {
+    return this.tapThru({ some: checkFunction("tapThruSome", "callback", callback) });
+  }
+
+  /** Like `tapNone`, and gives this Maybe back. */
+  tapThruNone(callback: () => void): this {
+    return this.tapThru({ none: checkFunction("tapThruNone", "callback", callback) });
+  }
+
+  /** Transforms the value. A result of `null` or `undefined` gives a None. */
+  map<U>(callback: (value: NonNullable<T>) => U | null | undefined): Maybe<NonNullable<U>> {
+    checkFunction("Maybe.map", "callback", callback);
+    return this.of(this.value === undefined ? undefined : (callback(this.value) ?? undefined));
+  }
+
+  /** Replaces the value, if there is one. */
+  mapTo<U>(value: U | null | undefined): Maybe<NonNullable<U>> {
+    return this.map(() => value);
+  }
+
+  /** Goes on with the Maybe that `callback` gives for the value. */
+  flatMap<U>(callback: (value: NonNullable<T>) => Maybe<U>): Maybe<U> {
+    checkFunction("Maybe.flatMap", "callback", callback);
+    return this.value === undefined ? this.of<U>(undefined) : callback(this.value);
+  }
+
+  /** The same as `map`. */
+  flatMapAuto<U>(callback: (value: NonNullable<T>) => U): Maybe<NonNullable<U>> {
+    return this.map(callback);
+  }
+
+  /** The same as `map`, for picking a property. */
+  project<U>(callback: (value: NonNullable<T>) => U): Maybe<NonNullable<U>> {
+    return this.map(callback);
+  }
+
+  /** Keeps a value that the type guard accepts, and narrows it. */
+  filter<U extends NonNullable<T>>(predicate: (value: NonNullable<T>) => value is U): Maybe<U>;
+  /** Keeps the value if `predicate` holds for it. */
+  filter(predicate: (value: NonNullable<T>) => boolean): Maybe<T>;
+  filter(predicate: (value: NonNullable<T>) => boolean): Maybe<T> {
+    checkFunction("Maybe.filter", "predicate", predicate);
+    return this.map((value) => (predicate(value) ? value : undefined));
+  }
+
+  /** Calls the function in this Maybe with the value in `argument`, if both are there. */
+  apply<In, Out>(this: Maybe<(value: In) => Out>, argument: Maybe<In>): Maybe<NonNullable<Out>>;
+  /** If this Maybe holds no function, it gives `argument`'s value, if both are there. */
+  apply<In>(this: Maybe<T extends (...args: never[]) => unknown ? never : T>, argument: Maybe<In>): Maybe<In>;
+  apply(this: Maybe<unknown>, argument: Maybe<unknown>): Maybe<unknown> {
+    return this.flatMap((held) => (typeof held === "function" ? argument.map(held as () => unknown) : argument));
+  }
+
+  /** The array that it holds, or an empty one for a None. */
+  toArray<Item>(this: Maybe<readonly Item[] | null | undefined>): readonly Item[];
+  /** An array of the value, or an empty one for a None. */
+  toArray(): readonly NonNullable<T>[];
+  toArray(): readonly unknown[] {
+    if (Array.isArray(this.value)) return this.value;
+    return this.isSome() ? [this.value] : [];
+  }
+
+  /** `{ some: true, value }` or `{ some: false }`, with an Error through `serializeError`. */
+  toJSON(): { some: boolean; value?: unknown } {
+    return this.isSome() ? { some: true, value: jsonOf(this.value) } : { some: false };
+  }
+
+  /** `None`, or such as `Some(1)`. It never reveals an object's fields. */
+  override toString(): string {
+    return this.print(show);
+  }
+
+  /** @internal */
+  protected print(show: (value: unknown) => string): string {
+    return this.isSome() ? `Some(${show(this.value)})` : "None";
+  }
+
+  /** @internal */
+  protected toNode(): Node {
+    return this.isSome() ? succeed(this.value) : outcome(declared(new NoSuchElementException(MISSING)));
+  }
+}
+
+/** One handler for an Ok, and one for a Fail. */
+export interface IResultMatchPattern<T, E, Out> {
+  readonly ok: (value: T) => Out;
+  readonly fail: (error: E) => Out;
 }
 
 /** Holds an Ok `T` or a Fail `E`. In a chain an Ok continues, and a Fail is a declared failure. */
-export abstract class Result<out T, out E> extends BaseResult<T, E> {
+export abstract class Result<out T, out E> extends EagerStep<T, E> {
+  /** Which case this is. */
+  readonly tag: "Ok" | "Fail";
+  /** @internal The value or the error. */
+  readonly held: unknown;
+
+  protected constructor(tag: "Ok" | "Fail", held: unknown) {
+    super();
+    this.tag = tag;
+    this.held = held;
+  }
+
   /** The same as `ok`. */
   static ok<T, E = never>(value: T): Result<T, NoInfer<E>> {
     return ok(value);
@@ -49,9 +246,137 @@ export abstract class Result<out T, out E> extends BaseResult<T, E> {
     return maybe(this.tag === "Fail" ? this.unwrapFail() : null);
   }
 
+  /** Whether this is an Ok. */
+  isOk(): this is OkResult<T, E> {
+    return this.tag === "Ok";
+  }
+
+  /** Whether this is a Fail. */
+  isFail(): this is FailResult<T, E> {
+    return this.tag === "Fail";
+  }
+
+  /** An Ok's value. A Fail throws an Error that has the failure as its `cause`. */
+  unwrap(): T {
+    if (this.tag === "Fail") throw new Error("Cannot unwrap a failure", { cause: this.held });
+    return this.held as T;
+  }
+
+  /** An Ok's value, or else `fallback`. */
+  unwrapOr(fallback: T): T;
+  /** The form for a fallback of another type. */
+  unwrapOr<D>(fallback: D): T | D;
+  /** The form for a union of Results, such as the type of `found ? ok(1) : fail("no")`. */
+  unwrapOr<Self extends AnyStep, D>(this: Self, fallback: D): ValueOf<Self> | D;
+  unwrapOr(fallback: unknown): unknown {
+    return this.tag === "Ok" ? this.held : fallback;
+  }
+
+  /** A Fail's error. An Ok throws a `ReferenceError`. */
+  unwrapFail(): E {
+    if (this.tag === "Ok") throw new ReferenceError("Cannot unwrap a success as a failure");
+    return this.held as E;
+  }
+
+  /** Gives what the handler for this case makes of it. */
+  match<Out>(pattern: IResultMatchPattern<T, E, Out>): Out {
+    return this.tag === "Ok" ? pattern.ok(this.held as T) : pattern.fail(this.held as E);
+  }
+
+  /** Transforms an Ok. */
+  map<U>(callback: (value: T) => U): Result<U, E> {
+    return this.#convert("Result.map", "Ok", "Ok", callback);
+  }
+
+  /** Transforms a Fail. */
+  mapFail<E2>(callback: (error: E) => E2): Result<T, E2> {
+    return this.#convert("mapFail", "Fail", "Fail", callback);
+  }
+
+  /** Goes on from an Ok with the Result that `callback` gives. */
+  flatMap<U, E2 = E>(callback: (value: T) => Result<U, E2>): Result<U, E | E2>;
+  /** The form for a callback whose branches give different types. */
+  flatMap<X extends Result<unknown, unknown>>(callback: (value: T) => X): Result<ValueOf<X>, E | ErrorOf<X>>;
+  /** The form for a union of Results. */
+  flatMap<Self extends AnyStep, X extends Result<unknown, unknown>>(
+    this: Self,
+    callback: (value: ValueOf<Self>) => X,
+  ): Result<ValueOf<X>, ErrorOf<Self | X>>;
+  flatMap(callback: (value: T) => unknown): unknown {
+    checkFunction("Result.flatMap", "callback", callback);
+    return this.tag === "Ok" ? callback(this.held as T) : this;
+  }
+
+  /** Turns an Ok into a Fail of what `callback` gives. */
+  toFailWhenOk<E2 = E>(callback: (value: T) => E2): Result<T, E | E2> {
+    return this.#convert("toFailWhenOk", "Ok", "Fail", callback);
+  }
+
+  /** A Fail of `error`. It replaces the error of a Fail too. */
+  toFailWhenOkFrom<E2 = E>(error: E2): Result<T, E2> {
+    return fail(error);
+  }
+
+  /** Calls the handler for this case, if there is one. */
+  tap(pattern: Partial<IResultMatchPattern<T, E, void>>): void {
+    if (this.tag === "Ok") pattern.ok?.(this.held as T);
+    else pattern.fail?.(this.held as E);
+  }
+
+  /** Calls `callback` with an Ok's value. */
+  tapOk(callback: (value: T) => void): void {
+    this.tap({ ok: checkFunction("tapOk", "callback", callback) });
+  }
+
+  /** Calls `callback` with a Fail's error. */
+  tapFail(callback: (error: E) => void): void {
+    this.tap({ fail: checkFunction("tapFail", "callback", callback) });
+  }
+
+  /** Like `tap`, and gives this Result back. */
+  tapThru(pattern: Partial<IResultMatchPattern<T, E, void>>): this {
+    this.tap(pattern);
+    return this;
+  }
+
+  /** Like `tapOk`, and gives this Result back. */
+  tapOkThru(callback: (value: T) => void): this {
+    return this.tapThru({ ok: checkFunction("tapOkThru", "callback", callback) });
+  }
+
+  /** Like `tapFail`, and gives this Result back. */
+  tapFailThru(callback: (error: E) => void): this {
+    return this.tapThru({ fail: checkFunction("tapFailThru", "callback", callback) });
+  }
+
+  /** `{ ok: true, value }` or `{ ok: false, error }`, with an Error through `serializeError`. */
+  toJSON(): { ok: true; value: unknown } | { ok: false; error: unknown } {
+    return this.tag === "Ok" ? { ok: true, value: jsonOf(this.held) } : { ok: false, error: jsonOf(this.held) };
+  }
+
+  /** Such as `Ok(1)`. It never reveals an object's fields. */
+  override toString(): string {
+    return this.print(show);
+  }
+
+  #convert(
+    where: string,
+    from: "Ok" | "Fail",
+    to: "Ok" | "Fail",
+    callback: (held: never) => unknown,
+  ): Result<never, never> {
+    checkFunction(where, "callback", callback);
+    return this.tag === from ? resultOf(to, callback(this.held as never)) : resultOf(this.tag, this.held);
+  }
+
   /** @internal */
-  protected make(tag: "Ok" | "Fail", held: never): Result<never, never> {
-    return tag === "Ok" ? ok(held) : fail(held);
+  protected print(show: (value: unknown) => string): string {
+    return `${this.tag}(${show(this.held)})`;
+  }
+
+  /** @internal */
+  protected toNode(): Node {
+    return this.tag === "Ok" ? succeed(this.held) : outcome(declared(this.held));
   }
 }
 
@@ -81,8 +406,6 @@ export type IResult<T, E> = Result<T, E>;
 export type IResultOk<T, E = never> = OkResult<T, E>;
 /** The name that typescript-monads gives to `FailResult`. */
 export type IResultFail<T, E> = FailResult<T, E>;
-/** The condition that `result` takes. */
-export type Predicate = () => boolean;
 
 /** Makes a Maybe, which is None for `null` and `undefined`. */
 export const maybe = <T = never>(value?: T | null): Maybe<NonNullable<T>> => new Maybe(value ?? undefined);
@@ -99,34 +422,6 @@ export const ok = <T, E = never>(value: T): Result<T, NoInfer<E>> => new OkResul
 /** Makes a Fail. */
 export const fail = <T = never, E = unknown>(error: E): Result<NoInfer<T>, E> => new FailResult(error);
 
-/** An Ok of `value` if `predicate` holds, or else a Fail of `error`. */
-export const result = <T, E>(predicate: Predicate, value: T, error: E): Result<T, E> =>
-  checkFunction("result", "predicate", predicate)() ? ok(value) : fail(error);
-
-/** Calls sync `work` now, and gives an Ok of its result, or a Fail of what it threw, through `mapError` if given. */
-export function catchResult<T, E = unknown>(work: () => T, mapError?: (thrown: unknown) => E): Result<T, E> {
-  checkFunction("catchResult", "callback", work);
-  checkOptionalFunction("catchResult", "mapError", mapError);
-  try {
-    return ok(work());
-  } catch (error) {
-    return fail(mapError ? mapError(error) : (error as E));
-  }
-}
-
-/** A promise that resolves to an Ok's value, or rejects with a Fail's error. */
-export const resultToPromise = <T, E>(result: Result<T, E>): Promise<T> =>
-  result.match<Promise<T>>({ ok: (value) => Promise.resolve(value), fail: (error) => Promise.reject(error) });
-
-/**
- * Makes a function that turns a Maybe into a promise. A None rejects with `reason`.
- *
- * @example
- * await findUser(id).then(maybeToPromise(new Error("No such user")));
- */
-export function maybeToPromise(reason?: unknown): <T>(maybe: Maybe<T>) => Promise<NonNullable<T>>;
-/** The form that takes the types of the value and of the reason as type arguments. */
-export function maybeToPromise<T, Reason = unknown>(reason?: Reason): (maybe: Maybe<T>) => Promise<T>;
-export function maybeToPromise(reason?: unknown): (maybe: Maybe<unknown>) => Promise<unknown> {
-  return (maybe) => resultToPromise(maybe.toResult(reason));
-}
+/** A Result of either case. The caller answers for the types. */
+const resultOf = (tag: "Ok" | "Fail", held: unknown): Result<never, never> =>
+  tag === "Ok" ? ok(held as never) : fail(held as never);

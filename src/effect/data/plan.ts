@@ -1,4 +1,4 @@
-import { isObject } from "../../runtime/show.js";
+import { isObject } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
 
 // What makes the pure monads stack-safe and linear: `flatMap` only notes its callback, and one loop runs them all.

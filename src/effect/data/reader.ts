@@ -1,4 +1,4 @@
-import type { Node } from "../../runtime/node.js";
+import type { Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { readerStep, type NeedsEnv } from "../operators/needs.js";
 import { FunctionStep } from "./function-step.js";

@@ -1,4 +1,4 @@
-import type { Node } from "../../runtime/node.js";
+import type { Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { stateStep, type NeedsState } from "../operators/needs.js";
 import { FunctionStep } from "./function-step.js";

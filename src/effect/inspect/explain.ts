@@ -1,7 +1,5 @@
-import { TRAIL_END, type Failure } from "../../runtime/failure.js";
-import { nodeOf, Op, type Node } from "../../runtime/node.js";
-import { clip } from "../../runtime/show.js";
-import { serializeError } from "../serialize.js";
+import { clip, nodeOf, outcomeOf, TRAIL_END, type Failure, type Node } from "../../runtime/index.js";
+import { serializeError } from "../errors/serialize.js";
 import { counted, describeError, headline, isErrorData, oneLine } from "./line.js";
 
 /** How many of an error's `errors` are listed. */
@@ -10,15 +8,15 @@ const MAX_MEMBERS = 10;
 /** The places that a failure passed, innermost first. */
 function pathOf({ trail = [], omitted }: Failure): string[] {
   let innermost: string | undefined;
-  const lines = trail.map(([kind, detail]) => {
-    if (kind === "retry") return `  after ${counted(detail, "attempt")}`;
-    if (kind === "named") {
-      const label = `"${oneLine(clip(detail, 80))}"`;
+  const lines = trail.map((mark) => {
+    if (mark.kind === "retry") return `  after ${counted(mark.attempts, "attempt")}`;
+    if (mark.kind === "named") {
+      const label = `"${oneLine(clip(mark.label, 80))}"`;
       innermost ??= label;
       return `  in ${label}`;
     }
     // A timeout marks only a cancellation of its own making, so every mark before it was interrupted.
-    return `  timeout(${detail}) ${innermost === undefined ? "expired" : `interrupted ${innermost}`}`;
+    return `  timeout(${mark.ms}) ${innermost === undefined ? "expired" : `interrupted ${innermost}`}`;
   });
   if (omitted) lines.splice(TRAIL_END, 0, `  … ${omitted} more`);
   return lines;
@@ -56,9 +54,10 @@ function safeNodeOf(value: unknown): Node | undefined {
 export function explain(settled: unknown): string {
   const node = safeNodeOf(settled);
   if (!node) return [describeError(settled), ...causesOf(serializeError(settled), "")].join("\n");
-  if (node.op === Op.Succeed) return "Succeeded";
-  if (node.op !== Op.Fail) throw new TypeError("explain: this Try is not settled. Pass the result of await run()");
-  const failure = node.arg as Failure;
+  const outcome = outcomeOf(node);
+  if (!outcome) throw new TypeError("explain: this Try is not settled. Pass the result of await run()");
+  const { failure } = outcome;
+  if (!failure) return "Succeeded";
   const verb = (settled as { cancelled?: boolean }).cancelled ? "Cancelled" : "Failed";
   const causes = causesOf(serializeError(failure.error), "");
   return [`${verb} with ${describeError(failure.error)}`, ...pathOf(failure), ...causes].join("\n");

@@ -1,5 +1,5 @@
-import { clip } from "../../runtime/show.js";
-import { serializeError } from "../serialize.js";
+import { clip } from "../../runtime/index.js";
+import { serializeError } from "../errors/serialize.js";
 
 /** Writes line breaks and other control characters as escapes, so that a user's text cannot pose as a line of ours. */
 export const oneLine = (text: string): string =>
@@ -25,21 +25,19 @@ export function isErrorData(data: unknown): data is ErrorData {
 
 const MAX_HEADLINE = 500;
 
-/** One line for a serialized failure. An error with no message, as tagged ones often are, shows its simple fields. */
-export function headline(data: unknown): string {
-  if (!isErrorData(data)) return oneLine(clip(JSON.stringify(data), MAX_HEADLINE));
-  const { name, message, code } = data;
-  const fields = Object.entries(data).filter(
-    ([key, value]) => typeof value !== "object" && !/^(name|message|stack|cause)$/.test(key),
-  );
-  const suffix = typeof code === "string" && !message.includes(code) ? ` (${code})` : "";
-  const rest = message
-    ? `: ${message}${suffix}`
-    : fields.length > 0
-      ? ` ${JSON.stringify(Object.fromEntries(fields))}`
-      : "";
-  return oneLine(clip(name + rest, MAX_HEADLINE));
+const STANDARD_FIELDS = /* @__PURE__ */ new Set(["name", "message", "stack", "cause"]);
+
+/** What follows an error's name. An error with no message, as tagged ones often are, shows its simple fields. */
+function detailOf(data: ErrorData): string {
+  const { message, code } = data;
+  if (message) return typeof code === "string" && !message.includes(code) ? `: ${message} (${code})` : `: ${message}`;
+  const fields = Object.entries(data).filter(([key, value]) => typeof value !== "object" && !STANDARD_FIELDS.has(key));
+  return fields.length > 0 ? ` ${JSON.stringify(Object.fromEntries(fields))}` : "";
 }
+
+/** One line for a serialized failure. */
+export const headline = (data: unknown): string =>
+  oneLine(clip(isErrorData(data) ? data.name + detailOf(data) : JSON.stringify(data), MAX_HEADLINE));
 
 /** One line for any failure. It never throws. */
 export const describeError = (error: unknown): string =>

@@ -1,7 +1,6 @@
-import type { Node } from "../../runtime/node.js";
-import { clip, isObject } from "../../runtime/show.js";
+import { clip, isObject, type Node } from "../../runtime/index.js";
 import { isPlainObject } from "../arguments.js";
-import { labelOf } from "../label.js";
+import { labelOf } from "./label.js";
 import type { Branches } from "../operators/concurrent.js";
 import { counted, oneLine } from "./line.js";
 
@@ -24,7 +23,16 @@ export const ROOM = 200;
 const MAX_BRANCHES = 20;
 const MAX_NESTING = 12;
 
-const makesSteps = (name = ""): boolean => /^(flatMap|flatMapIf|recoverWith|gen|forEach|using|cache)$/.test(name);
+/** The operators that go on with steps which exist only once they run. */
+const STEP_MAKERS = /* @__PURE__ */ new Set<string | undefined>([
+  "flatMap",
+  "flatMapIf",
+  "recoverWith",
+  "gen",
+  "forEach",
+  "using",
+  "cache",
+]);
 
 const branchesOf = ({ detail }: Node): Branches | undefined =>
   isObject(detail) && Array.isArray(detail.nodes) ? (detail as unknown as Branches) : undefined;
@@ -71,7 +79,7 @@ export function outline(root: Node, room: number): readonly Entry[] {
       const key = keys?.[index];
       branches.push({ key: key && oneLine(clip(key, 80)), entries: entriesOf(branch, nesting + 1) });
     }
-    return { label: fullLabelOf(node), unknown: makesSteps(node.name), branches };
+    return { label: fullLabelOf(node), unknown: STEP_MAKERS.has(node.name), branches };
   }
 
   return entriesOf(root, 0);

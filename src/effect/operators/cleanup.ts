@@ -1,12 +1,20 @@
-import { CallContext } from "../../runtime/context.js";
-import { thrown, type Failure } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, outcome, succeed, type Node } from "../../runtime/node.js";
-import { act, flatMap, guard, onExit, type Callback } from "../../runtime/primitives.js";
-import { isThenable } from "../../runtime/show.js";
-import { spawn } from "../../runtime/start.js";
+import {
+  act,
+  CallContext,
+  fail,
+  flatMap,
+  isThenable,
+  onExit,
+  outcome,
+  succeed,
+  thrown,
+  type Callback,
+  type Failure,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
-import { notify, type Observer } from "./observe.js";
+import { notify, type Listener } from "./observe.js";
 
 /**
  * For an exit handler: runs `cleanup` to its end, and goes on with the outcome from before it. The cleanup's own
@@ -14,10 +22,10 @@ import { notify, type Observer } from "./observe.js";
  */
 export function cleanUp(fiber: Fiber, cleanup: Node, failure: Failure | undefined, value?: unknown): undefined {
   // Signals that were spared for shielded work abort now, as the cleanup may be waiting for that.
-  if (failure?.cancelled && fiber.cancellation) fiber.abort();
+  if (failure?.cancelled && fiber.cancellation) fiber.abortSignals();
   fiber.shield(cleanup, (own) => {
     const earlier = failure ?? (own && fiber.cancellation);
-    if (own && earlier) fiber.run.report(own);
+    if (own && earlier) fiber.report(own);
     fiber.resume(outcome(earlier ?? own, value));
   });
 }
@@ -25,37 +33,6 @@ export function cleanUp(fiber: Fiber, cleanup: Node, failure: Failure | undefine
 export function andFinally(source: Node, finalizer: () => unknown): Node {
   const cleanup = notify(checkFunction("andFinally", "callback", finalizer));
   return onExit(source, (failure, value, fiber) => cleanUp(fiber, cleanup, failure, value), "andFinally", finalizer);
-}
-
-/** The failures of shielded work inside each cancelled part. */
-const atRisk = /* @__PURE__ */ new WeakMap<Fiber, Failure[]>();
-
-/** Reports the failure of a cancelled fiber's shielded work, unless the cancelled part ends by giving it, as under a timeout it can. */
-function reportIfLost(fiber: Fiber, failure: Failure): void {
-  let top = fiber;
-  while (top.parent?.cancellation) top = top.parent;
-  if (atRisk.get(top)?.push(failure)) return;
-  const { onEnd, parent, run } = top;
-  const failures = [failure];
-  atRisk.set(top, failures);
-  top.onEnd = (result, value) => {
-    const isHeard = parent && !(parent.next ?? parent.cancellation);
-    for (const each of failures) if (!isHeard || result?.error !== each.error) run.report(each);
-    onEnd?.(result, value);
-  };
-}
-
-export function uncancellable(source: Node): Node {
-  const work = onExit(source, (failure, value, child) => {
-    const parent = child.parent as Fiber;
-    // Work that ends in time lowers its shield, so that a later cancellation reaches its signals.
-    if (!parent.cancellation) child.shielded = false;
-    else if (failure) reportIfLost(parent, failure);
-    return outcome(failure, value);
-  });
-  const action = (fiber: Fiber): undefined =>
-    fiber.shield(work, (failure, value) => fiber.resume(outcome(failure, value)));
-  return act(action, source, "uncancellable");
 }
 
 /** The resource's own way to release it. Like the `using` statement, it lets `null` and `undefined` pass. */
@@ -67,7 +44,7 @@ function disposerOf(resource: unknown): () => unknown {
   return () => method.call(resource) as unknown;
 }
 
-export function using(acquire: (context: CallContext) => unknown, use: Callback, release?: Observer): Node {
+export function using(acquire: (context: CallContext) => unknown, use: Callback, release?: Listener): Node {
   checkFunction("Try.using", "acquire", acquire);
   checkFunction("Try.using", "use", use);
   checkOptionalFunction("Try.using", "release", release);
@@ -77,10 +54,10 @@ export function using(acquire: (context: CallContext) => unknown, use: Callback,
 
   const action = (fiber: Fiber): Node | undefined => {
     // An exit handler, since it must take hold of the resource even if the fiber has been cancelled meanwhile.
-    guard(fiber, (failure, resource) => {
+    fiber.guard((failure, resource) => {
       if (failure) return fail(failure);
       const cleanup = cleanupOf(resource);
-      guard(fiber, (result, value) => cleanUp(fiber, cleanup, result, value));
+      fiber.guard((result, value) => cleanUp(fiber, cleanup, result, value));
       return flatMap(succeed(resource), use);
     });
     const acquired = acquire(new CallContext(fiber));
@@ -89,8 +66,8 @@ export function using(acquire: (context: CallContext) => unknown, use: Callback,
     const arrive = (resource: unknown): void => {
       if (!fiber.cancellation) return fiber.resume(succeed(resource));
       // Nobody waits for this resource any more, so its release is a run of its own.
-      const { run, env } = fiber;
-      spawn(flatMap(succeed(resource), cleanupOf), run, (failure) => failure && run.report(failure), env);
+      const reportFailure = (failure: Failure | undefined): void => failure && fiber.report(failure);
+      fiber.detach(flatMap(succeed(resource), cleanupOf), reportFailure, { keepLocals: true }).start();
     };
     Promise.resolve(acquired).then(arrive, (error: unknown) => {
       if (!fiber.cancellation) fiber.resume(fail(thrown(error)));

@@ -1,11 +1,22 @@
-import { declared, thrown, type Failure } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, nodeOf, succeed, type Node } from "../../runtime/node.js";
-import { act, guard, map, onCatch, onExit } from "../../runtime/primitives.js";
-import { tagOf } from "../../runtime/show.js";
-import { withAdviceOf } from "../advice.js";
+import {
+  act,
+  declared,
+  fail,
+  map,
+  nodeOf,
+  onCatch,
+  onExit,
+  succeed,
+  tagOf,
+  thrown,
+  type Failure,
+  type Fiber,
+  type Node,
+  type Outcome,
+} from "../../runtime/index.js";
+import { withAdviceOf } from "../errors/advice.js";
 import { checkCount, checkFunction, checkOptions, checkStep, reject } from "../arguments.js";
-import { ValidationError } from "../errors.js";
+import { ValidationError } from "../errors/library.js";
 import type { AnyStep } from "../step.js";
 import { openerOf, Pool, type Opened, type Source, type Start } from "./pool.js";
 import { reify } from "./recover.js";
@@ -49,7 +60,7 @@ function gather(
   finish: (values: unknown[]) => Node,
 ): undefined {
   const values = Array.isArray(items) ? new Array<unknown>(items.length) : [];
-  guard(owner, (failure: Ending | undefined) => (failure ? (failure.winner ?? fail(failure)) : finish(values)));
+  owner.guard((failure: Ending | undefined) => (failure ? (failure.winner ?? fail(failure)) : finish(values)));
   new Pool(owner, items, limit, start, values);
 }
 
@@ -70,11 +81,9 @@ export function together(
   finish: Finish = (values, give) => give(values),
 ): Node {
   const where = `Try.${name}`;
-  const keys = Array.isArray(steps)
-    ? undefined
-    : tagOf(steps) === "Object" && !nodeOf(steps)
-      ? Object.keys(steps)
-      : reject(where, "steps", "an array or a record", steps);
+  const isRecord = tagOf(steps) === "Object" && !nodeOf(steps);
+  if (!isRecord && !Array.isArray(steps)) reject(where, "steps", "an array or a record", steps);
+  const keys = Array.isArray(steps) ? undefined : Object.keys(steps);
   const nodes = Array.from(
     keys ? Object.values(steps) : (steps as unknown[]),
     (step: unknown, index) => nodeOf(step) ?? checkStep(where, `steps[${keys?.[index] ?? index}]`, step),
@@ -104,13 +113,13 @@ export const validate = (steps: object, options?: ConcurrencyOptions): Node =>
     "validate",
     steps,
     options,
-    (node) => reify(node, (...outcome) => outcome),
+    (node) => reify(node, (failure, value): Outcome => ({ failure, value })),
     (values, give) => {
-      const outcomes = values as Parameters<Conclude>[];
-      const errors = outcomes.flatMap(([failure]) => (failure ? [failure.error] : []));
+      const outcomes = values as Outcome[];
+      const errors = outcomes.flatMap(({ failure }) => (failure ? [failure.error] : []));
       return errors.length
         ? fail(declared(withAdviceOf(errors, new ValidationError(errors))))
-        : give(outcomes.map(([, value]) => value));
+        : give(outcomes.map(({ value }) => value));
     },
   );
 

@@ -1,8 +1,22 @@
-import { thrown, type Failure } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, nodeOf, notAStep, Op, succeed, UNIT, type Node } from "../../runtime/node.js";
-import { act, onExit, type Callback } from "../../runtime/primitives.js";
-import { isObject, isThenable, tagOf } from "../../runtime/show.js";
+import {
+  act,
+  fail,
+  isObject,
+  isReady,
+  isThenable,
+  nodeOf,
+  notAStep,
+  onExit,
+  readyValue,
+  succeed,
+  tagOf,
+  thrown,
+  UNIT,
+  type Callback,
+  type Failure,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
 import { cleanUp } from "./cleanup.js";
 
@@ -17,8 +31,9 @@ const isNative = (body: unknown): boolean => Object.getPrototypeOf(body) === NAT
 /** How many failures a generator can hold at once, in nested `finally` blocks, and still pass on unchanged. */
 const REMEMBERED = 8;
 
-/** Feeds a generator the outcome of each step that it yields. `closing` begins with `return()`, to run its `finally` blocks. */
-function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean): Node {
+/** Feeds a generator the outcome of each step that it yields. To begin with `"return"` runs its `finally` blocks. */
+function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "return"): Node {
+  let isClosing = first === "return";
   let delivered: Failure[] | undefined;
 
   const frame: Node = onExit(UNIT, (failure, value) => {
@@ -28,8 +43,8 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean
         if (failure !== undefined) {
           delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
           result = methods.throw.call(generator, failure.raw);
-        } else result = closing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
-        closing = false;
+        } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
+        isClosing = false;
       } catch (error) {
         // A failure that only passed through is still the same one: declared or thrown, and with its trail.
         return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
@@ -39,16 +54,16 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, closing?: boolean
       if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
       const node = nodeOf(yielded);
       // A step that is already a value, such as a Right, needs the interpreter only when the run's steps are spent.
-      if (node === yielded && node?.op === Op.Succeed && --fiber.run.steps >= 0) value = node.arg;
+      if (node !== undefined && node === yielded && isReady(node) && fiber.spendStep()) value = readyValue(node);
       else {
-        fiber.stack.push(frame);
+        fiber.push(frame);
         if (node === undefined) throw notAStep(yielded);
         if (node !== yielded) throw new TypeError("A step was given to yield: write yield* instead");
         return node;
       }
     }
-    const close = act((shielded) => drive(generator, methods, shielded, true));
-    return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abort());
+    const close = act((shielded) => drive(generator, methods, shielded, "return"));
+    return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abortSignals());
   });
   return frame;
 }
@@ -64,11 +79,11 @@ export function generate(body: Callback, self?: unknown, args: unknown[] = []): 
   const action = (fiber: Fiber): Node => {
     const generator = body.apply(self, args as never[]) as Steps;
     // Each `function*` has a prototype of its own, which makes looking up `next` on its generators slow.
-    if (isNative(body)) return drive(generator, NATIVE.prototype, fiber);
+    if (isNative(body)) return drive(generator, NATIVE.prototype, fiber, "next");
     // By its methods, not its tag: a generator compiled for an older target is a plain object.
     if (!isObject(generator) || !("throw" in generator) || Symbol.asyncIterator in generator)
       reject("Try.gen", "body", EXPECTED, generator);
-    return drive(generator, generator, fiber);
+    return drive(generator, generator, fiber, "next");
   };
   return act(action, undefined, "gen", body);
 }

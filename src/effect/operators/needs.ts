@@ -1,6 +1,4 @@
-import type { Env, Fiber } from "../../runtime/fiber.js";
-import { outcome, succeed, type Node } from "../../runtime/node.js";
-import { act, flatMap, guard, map } from "../../runtime/primitives.js";
+import { act, flatMap, local, map, outcome, succeed, type Fiber, type Node } from "../../runtime/index.js";
 import { isPlainObject } from "../arguments.js";
 
 /** In `R`: the chain has State steps, and needs `.withState(initial)`. */
@@ -49,30 +47,31 @@ export type Provided<R, Given> =
         : R
     : R;
 
-/** Runs `source` with part of the fiber's environment replaced. `finish` makes the result of a success. */
-function within(fiber: Fiber, source: Node, part: Env, finish: (value: unknown) => unknown): Node {
-  const outer = fiber.env;
-  fiber.env = { ...outer, ...part };
-  guard(fiber, (failure, value) => {
-    fiber.env = outer;
-    return outcome(failure, failure ?? finish(value));
-  });
-  return source;
+/** What Reader and State steps are given. It is boxed, since it may be `undefined`. */
+interface Cell {
+  value: unknown;
 }
+
+const STATE = /* @__PURE__ */ local<Cell>("state");
+const PROVIDED = /* @__PURE__ */ local<Cell>("provided");
+const LOGS = /* @__PURE__ */ local<unknown[]>("logs");
 
 export function withState(source: Node, initial: unknown): Node {
   const action = (fiber: Fiber): Node => {
     const state = { value: initial };
-    return within(fiber, source, { state }, (value) => ({ state: state.value, value }));
+    fiber.setLocal(STATE, state);
+    fiber.guard((failure, value) => outcome(failure, { state: state.value, value }));
+    return source;
   };
   return act(action, source, "withState");
 }
 
 export function provide(source: Node, given: unknown): Node {
   const action = (fiber: Fiber): Node => {
-    const outer = fiber.env?.provided?.value;
+    const outer = fiber.getLocal(PROVIDED)?.value;
     const value = isPlainObject(outer) && isPlainObject(given) ? { ...outer, ...given } : given;
-    return within(fiber, source, { provided: { value } }, (result) => result);
+    fiber.setLocal(PROVIDED, { value });
+    return source;
   };
   return act(action, source, "provide");
 }
@@ -80,7 +79,9 @@ export function provide(source: Node, given: unknown): Node {
 export function withLogs(source: Node): Node {
   const action = (fiber: Fiber): Node => {
     const logs: unknown[] = [];
-    return within(fiber, source, { logs }, (value) => ({ logs, value }));
+    fiber.setLocal(LOGS, logs);
+    fiber.guard((failure, value) => outcome(failure, { logs, value }));
+    return source;
   };
   return act(action, source, "withLogs");
 }
@@ -93,7 +94,7 @@ function unmet(step: string, method: string): never {
 export const stateStep = (transition: (state: never) => { state: unknown; value: unknown }): Node =>
   act(
     (fiber) => {
-      const cell = fiber.env?.state ?? unmet("State", ".withState(initial)");
+      const cell = fiber.getLocal(STATE) ?? unmet("State", ".withState(initial)");
       const { state, value } = transition(cell.value as never);
       cell.value = state;
       return succeed(value);
@@ -105,7 +106,7 @@ export const stateStep = (transition: (state: never) => { state: unknown; value:
 /** The node of a Reader step. A promise that `read` gives is awaited. */
 export const readerStep = (read: (env: never) => unknown): Node =>
   act(
-    (fiber) => map(succeed((fiber.env?.provided ?? unmet("Reader", ".provide(env)")).value), read),
+    (fiber) => map(succeed((fiber.getLocal(PROVIDED) ?? unmet("Reader", ".provide(env)")).value), read),
     undefined,
     "reader",
   );
@@ -116,7 +117,7 @@ interface Entries {
 
 const append = (entries: Entries): Node =>
   act((fiber) => {
-    const log = fiber.env?.logs ?? unmet("Logger", ".withLogs()");
+    const log = fiber.getLocal(LOGS) ?? unmet("Logger", ".withLogs()");
     const { logs, value } = entries.current;
     for (const entry of logs) log.push(entry);
     return succeed(value);

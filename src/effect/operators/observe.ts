@@ -1,47 +1,54 @@
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, nodeOf, succeed, UNIT, type Node } from "../../runtime/node.js";
-import { act, flatMap, guard, onCatch, onward } from "../../runtime/primitives.js";
-import { isThenable } from "../../runtime/show.js";
+import {
+  act,
+  fail,
+  flatMap,
+  isThenable,
+  nodeOf,
+  onCatch,
+  onward,
+  succeed,
+  UNIT,
+  type Failure,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { EAGER } from "../step.js";
 
 /** A user's function that is called for its effect. */
-export type Observer = (value: never) => unknown;
+export type Listener = (value: never) => unknown;
 
-/** Awaits a promise, and runs a step, that an observer returned. Only `strict` heeds a Left, Fail or None. */
-function finish(result: unknown, strict: boolean, fiber: Fiber): Node | undefined {
+/** Which of the steps that a listener returns are run. The lazy ones leave out a Left, Fail or None. */
+type Heeded = "lazy steps" | "all steps";
+
+/** Awaits a promise, and runs a step, that a listener returned. */
+function finish(result: unknown, heeded: Heeded, fiber: Fiber): Node | undefined {
   const node = nodeOf(result);
-  if (node) return strict || !(EAGER in (result as object)) ? node : UNIT;
+  if (node) return heeded === "all steps" || !(EAGER in (result as object)) ? node : UNIT;
   if (!isThenable(result)) return UNIT;
-  guard(fiber, (failure, awaited) => (failure ? fail(failure) : finish(awaited, strict, fiber)));
+  fiber.guard((failure, awaited) => (failure ? fail(failure) : finish(awaited, heeded, fiber)));
   return fiber.await(result);
 }
 
-/** Calls an observer, and finishes whatever it returns. */
-export const notify = (observer: () => unknown, strict = false): Node =>
-  act((fiber) => finish(observer(), strict, fiber));
+/** Calls a listener, and finishes whatever it returns. */
+export const notify = (listener: () => unknown, heeded: Heeded = "lazy steps"): Node =>
+  act((fiber) => finish(listener(), heeded, fiber));
 
-/** `andThen`, `peek` and `onSuccess`. */
-export function observe(name: string, source: Node, observer: Observer, strict?: boolean): Node {
-  checkFunction(name, "callback", observer);
-  const watch = (value: never): Node =>
-    onward(
-      notify(() => observer(value), strict),
-      succeed(value),
-    );
-  return flatMap(source, watch, name, observer);
+export function observe(name: "andThen" | "peek" | "onSuccess", source: Node, listener: Listener): Node {
+  checkFunction(name, "callback", listener);
+  const heeded = name === "andThen" ? "all steps" : "lazy steps";
+  const watch = (value: never): Node => {
+    const told = notify(() => listener(value), heeded);
+    return onward(told, succeed(value));
+  };
+  return flatMap(source, watch, name, listener);
 }
 
-export function onFailure(source: Node, observer: Observer): Node {
-  checkFunction("onFailure", "callback", observer);
-  return onCatch(
-    source,
-    (failure) =>
-      onward(
-        notify(() => observer(failure.error as never)),
-        fail(failure),
-      ),
-    "onFailure",
-    observer,
-  );
+export function onFailure(source: Node, listener: Listener): Node {
+  checkFunction("onFailure", "callback", listener);
+  const watch = (failure: Failure): Node => {
+    const told = notify(() => listener(failure.error as never));
+    return onward(told, fail(failure));
+  };
+  return onCatch(source, watch, "onFailure", listener);
 }

@@ -1,6 +1,16 @@
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, nodeOf, outcome, UNIT, type Node } from "../../runtime/node.js";
-import { act, follow, guard, map, onExit, onward } from "../../runtime/primitives.js";
+import {
+  act,
+  fail,
+  follow,
+  map,
+  nodeOf,
+  onExit,
+  onward,
+  outcome,
+  UNIT,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 import { reject } from "../arguments.js";
 import { cleanUp } from "./cleanup.js";
 
@@ -8,7 +18,7 @@ export type Source<T = unknown> = Iterable<T> | AsyncIterable<T>;
 
 /** A source, opened for one run. An array is read by index, which is quicker than through its iterator. */
 export type Opened =
-  unknown[] | { readonly iterator: Iterator<unknown> | AsyncIterator<unknown>; readonly isAsync: unknown };
+  unknown[] | { readonly iterator: Iterator<unknown> | AsyncIterator<unknown>; readonly isAsync: boolean };
 
 /** Gives the step for an item, or a promise of it. */
 export type Start = (item: never, index: number) => unknown;
@@ -26,7 +36,7 @@ export function openerOf(where: string, source: Source): () => Opened {
     if (used) throw new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`);
     // A web or Node stream makes a new iterator each time, but over what is left.
     used = (iterator as unknown) === source || "getReader" in fields || "unpipe" in fields;
-    return { iterator, isAsync: openAsync };
+    return { iterator, isAsync: openAsync != null };
   };
 }
 
@@ -59,14 +69,16 @@ export class Pool {
       const close = map(UNIT, () => {
         const closed: unknown = items.iterator.return?.();
         // A generator queues `return()` behind a pending `next()`, which may never settle.
-        return this.pulling ? void Promise.resolve(closed).catch(() => undefined) : closed;
+        if (!this.pulling) return closed;
+        Promise.resolve(closed).catch(() => undefined);
+        return undefined;
       });
-      guard(owner, (failure) => (this.exhausted ? outcome(failure) : cleanUp(owner, close, failure)));
+      owner.guard((failure) => (this.exhausted ? outcome(failure) : cleanUp(owner, close, failure)));
     }
-    this.hire();
+    this.startWorker();
   }
 
-  private hire(): void {
+  private startWorker(): void {
     const { owner } = this;
     this.workers++;
     this.hasSpare = true;
@@ -76,14 +88,14 @@ export class Pool {
       return this.take(worker);
     });
     const fiber = owner.fork(first, (failure) => {
-      if (failure ?? !owner.child) owner.resume(outcome(failure));
+      if (failure ?? !owner.hasChildren) owner.resume(outcome(failure));
     });
     const worker: Worker = { fiber, finish, index: 0 };
   }
 
   private keep(worker: Worker, value: unknown): Node | undefined {
     const { results } = this;
-    worker.fiber.bequeath();
+    worker.fiber.handOverSignals();
     if (typeof results === "function") return onward(results(value, worker.index), act(this.take.bind(this, worker)));
     results[worker.index] = value;
     return this.take(worker);
@@ -97,15 +109,15 @@ export class Pool {
 
   private pull(worker: Worker, items: Exclude<Opened, unknown[]>): Node | undefined {
     const { fiber } = worker;
-    // One `next()` at a time. The worker that is pulling hires another when its item comes.
+    // One `next()` at a time. The worker that is pulling starts another when its item comes.
     if (this.exhausted || this.pulling) {
       this.workers--;
       return UNIT;
     }
-    if (fiber.cancellation) return fail(fiber.abort());
+    if (fiber.cancellation) return fail(fiber.abortSignals());
 
     const receive = ({ done, value }: IteratorResult<unknown, unknown>): Node | undefined => {
-      this.exhausted = !!done;
+      this.exhausted = Boolean(done);
       return done ? UNIT : this.begin(worker, value);
     };
     // An iterator that throws is finished, and must not be closed.
@@ -115,8 +127,10 @@ export class Pool {
     this.exhausted = false;
     this.pulling = true;
     const pulled = Promise.resolve(result);
-    const arrived = (): void => void (this.pulling = false);
-    guard(fiber, (failure, value) => {
+    const arrived = (): void => {
+      this.pulling = false;
+    };
+    fiber.guard((failure, value) => {
       if (failure?.cancelled) pulled.then(arrived, arrived);
       else {
         arrived();
@@ -130,10 +144,11 @@ export class Pool {
   private begin(worker: Worker, item: unknown): Node | undefined {
     const { fiber } = worker;
     const { start } = this;
-    if (fiber.cancellation !== undefined) return fail(fiber.abort());
-    if (this.workers < this.concurrency && !this.hasSpare) this.hire();
-    fiber.stack.push(worker.finish);
-    return follow(start(item as never, (worker.index = this.taken++)), fiber);
+    if (fiber.cancellation !== undefined) return fail(fiber.abortSignals());
+    if (this.workers < this.concurrency && !this.hasSpare) this.startWorker();
+    fiber.push(worker.finish);
+    worker.index = this.taken++;
+    return follow(start(item as never, worker.index), fiber);
   }
 }
 

@@ -1,7 +1,17 @@
-import { declared, replacing, type Failure } from "../../runtime/failure.js";
-import { fail, succeed, type Node } from "../../runtime/node.js";
-import { flatMap, map, onCatch, onExit, type Callback } from "../../runtime/primitives.js";
-import { isObject } from "../../runtime/show.js";
+import {
+  declared,
+  fail,
+  flatMap,
+  isObject,
+  map,
+  onCatch,
+  onExit,
+  replacing,
+  succeed,
+  type Callback,
+  type Failure,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction, isPlainObject, reject } from "../arguments.js";
 
 /** Finds the handler for an error, if there is one. */

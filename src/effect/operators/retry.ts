@@ -1,8 +1,18 @@
-import { marked, type Failure } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, succeed, UNIT, type Node } from "../../runtime/node.js";
-import { act, flatMap, map, onCatch, onExit } from "../../runtime/primitives.js";
-import { adviceOf, waitAskedBy } from "../advice.js";
+import {
+  act,
+  fail,
+  flatMap,
+  map,
+  marked,
+  onCatch,
+  onExit,
+  succeed,
+  UNIT,
+  type Failure,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
+import { adviceOf, waitAskedBy } from "../errors/advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { notify } from "./observe.js";
@@ -57,19 +67,20 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
         if (!again || least > maxDelay) return fail(failure);
         // `|| 0` is for zero times an overflowed factor.
         const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
-        const ms = Math.max(least, jitter ? Math.ceil(backoff * (1 - fiber.run.clock.random() / 2)) : backoff);
+        const ms = Math.max(least, jitter ? Math.ceil(backoff * (1 - fiber.clock.random() / 2)) : backoff);
         return flatMap(
           notify(() => onRetry?.(error, number, ms)),
           () => {
-            backOff = least > 0 ? sleepFully(ms) : ms > 0 ? sleep(ms) : UNIT;
+            if (least > 0) backOff = sleepFully(ms);
+            else backOff = ms > 0 ? sleep(ms) : UNIT;
             child.cancel({ ...failure, cancelled: true });
-            return fail(child.abort());
+            return fail(child.abortSignals());
           },
         );
       });
     };
 
-    const giveUp = (failure: Failure): Node => fail(marked(failure, ["retry", number]));
+    const giveUp = (failure: Failure): Node => fail(marked(failure, { kind: "retry", attempts: number }));
     fiber.fork(onCatch(source, decide), (failure, value) => {
       if (!backOff) return fiber.resume(failure ? giveUp(failure) : succeed(value));
       const next = act(() => attempt(fiber, number + 1));

@@ -1,9 +1,17 @@
-import { systemClock, type RunClock } from "../../runtime/clock.js";
-import { cancelledBy, thrown, type Failure } from "../../runtime/failure.js";
-import type { OnEnd } from "../../runtime/fiber.js";
-import { fail, Op, outcome, type Node } from "../../runtime/node.js";
-import { onExit, type Callback } from "../../runtime/primitives.js";
-import { prepare, type Settings } from "../../runtime/start.js";
+import {
+  execute,
+  executeSync,
+  fail,
+  onExit,
+  outcome,
+  outcomeOf,
+  thrown,
+  type Callback,
+  type Failure,
+  type Node,
+  type RunClock,
+  type Settings,
+} from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, checkOptions, reject } from "../arguments.js";
 import { recover, type Finish } from "./recover.js";
 
@@ -52,16 +60,16 @@ export function launch(
   } catch (error) {
     node = fail(thrown(error));
   }
-  // The promise of a run that ended at once, or else the function that resolves a pending one.
-  let answer: Promise<unknown> | ((result: unknown) => void) | undefined;
-  const root = prepare(node, settings, (failure, value) => {
+  let resolve: ((result: unknown) => void) | undefined;
+  // A run that ends at once needs no pending promise.
+  let resolved: Promise<unknown> | undefined;
+  execute(node, settings, (failure, value) => {
     chain.latest = failure ?? null;
     const result = conclude(failure, value);
-    if (typeof answer === "function") answer(result);
-    else answer = Promise.resolve(result);
+    if (resolve) resolve(result);
+    else resolved = Promise.resolve(result);
   });
-  root.run.drain(root);
-  return (answer ?? new Promise<unknown>((resolve) => (answer = resolve))) as Promise<never>;
+  return (resolved ?? new Promise<unknown>((settle) => (resolve = settle))) as Promise<never>;
 }
 
 /** Like `get`, with a failure handed to `handler`. */
@@ -85,28 +93,19 @@ export async function getOr(
 }
 
 /** How a chain's latest run ended, where `null` is a success. */
-export function latestOf(where: string, { op, arg, latest }: Node): Failure | null {
-  const known = op === Op.Succeed ? null : op === Op.Fail ? (arg as Failure) : latest;
-  if (known === undefined) throw new Error(`${where}: this Try has not finished a run. Call await run() first`);
-  return known;
+export function latestOf(where: string, chain: Node): Failure | null {
+  const settled = outcomeOf(chain);
+  if (settled) return settled.failure ?? null;
+  if (chain.latest !== undefined) return chain.latest;
+  throw new Error(`${where}: this Try has not finished a run. Call await run() first`);
 }
 
-/** A caller that wants its answer now cannot hand the event loop back. */
-const UNPAUSED: Settings = {
-  clock: { ...systemClock, pause: (budget) => void (budget.steps = 2 ** 29) },
-};
+const notSync = (): Error => new Error("getSync: a step is async, so the run was cancelled. Use await get()");
 
 /** Runs a chain with no waiting. If a step is async, the run is cancelled. */
 export function getSync(chain: Node): unknown {
-  let result: Parameters<OnEnd> | undefined;
-  const root = prepare(chain, UNPAUSED, (...outcome) => (result = outcome));
-  root.run.drain(root);
-  const [failure, value] = result ?? [
-    cancelledBy(new Error("getSync: a step is async, so the run was cancelled. Use await get()")),
-  ];
+  const { failure, value } = executeSync(chain, notSync);
   chain.latest = failure ?? null;
-  if (!failure) return value;
-  root.cancel(failure);
-  root.run.drain();
-  throw failure.raw;
+  if (failure) throw failure.raw;
+  return value;
 }

@@ -1,9 +1,19 @@
-import { declared, marked } from "../../runtime/failure.js";
-import { fail, succeed, type Node } from "../../runtime/node.js";
-import { flatMap, map, onExit, type Callback } from "../../runtime/primitives.js";
-import { clip, show } from "../../runtime/show.js";
+import {
+  clip,
+  declared,
+  fail,
+  flatMap,
+  map,
+  marked,
+  onExit,
+  readyValue,
+  show,
+  succeed,
+  type Callback,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
-import { NoSuchElementException } from "../errors.js";
+import { NoSuchElementException } from "../errors/library.js";
 
 /** How a callback's result is taken: as a value (`map`) or as a step (`flatMap`). */
 export type Chain = typeof map;
@@ -24,28 +34,26 @@ export function transformIf(name: string, chain: Chain, source: Node, predicate:
   return branch(name, source, predicate, (holds, kept) => (holds ? chain(kept, callback) : kept));
 }
 
-/** `filter` and `filterNot`: keeps a value whose predicate gives `wanted`. */
-export function filter(name: string, wanted: boolean, source: Node, predicate: Callback, provider?: Callback): Node {
+/** Keeps a value for which the predicate holds, or for `filterNot` does not. */
+export function filter(name: "filter" | "filterNot", source: Node, predicate: Callback, provider?: Callback): Node {
   checkOptionalFunction(name, "errorProvider", provider);
   return branch(name, source, predicate, (holds, kept) => {
-    if (Boolean(holds) === wanted) return kept;
+    if (name === "filter" ? holds : !holds) return kept;
     return flatMap(map(kept, provider ?? (() => undefined)), (error: unknown) =>
-      fail(declared(error === undefined ? refusal(wanted, kept.arg) : error)),
+      fail(declared(error === undefined ? refusal(holds ? "holds" : "does not hold", readyValue(kept)) : error)),
     );
   });
 }
 
-const refusal = (wanted: boolean, value: unknown): Error =>
-  new NoSuchElementException(
-    `Predicate ${wanted ? "does not hold" : "holds"} for ${typeof value === "string" ? clip(value, 80) : show(value)}`,
-  );
+const refusal = (verdict: string, value: unknown): Error =>
+  new NoSuchElementException(`Predicate ${verdict} for ${typeof value === "string" ? clip(value, 80) : show(value)}`);
 
 /** Leaves a label on the trail of any failure or cancellation that passes. */
 export function named(source: Node, label: string): Node {
   if (typeof label !== "string") reject("named", "label", "a string", label);
   return onExit(
     source,
-    (failure, value) => (failure ? fail(marked(failure, ["named", label])) : succeed(value)),
+    (failure, value) => (failure ? fail(marked(failure, { kind: "named", label })) : succeed(value)),
     "named",
     label,
   );

@@ -1,12 +1,9 @@
-import type { Fiber } from "../../runtime/fiber.js";
-import { succeed, type Node } from "../../runtime/node.js";
-import { act, flatMap } from "../../runtime/primitives.js";
-import { isObject } from "../../runtime/show.js";
+import { act, flatMap, isObject, succeed, type Fiber, type Node } from "../../runtime/index.js";
 import { checkAtLeast, checkCount, checkFunction, checkOptions, reject } from "../arguments.js";
 import type { ErrorOf, Step, ValueOf } from "../step.js";
 import { fromNode, type Try } from "../try.js";
 import { Flight } from "./flight.js";
-import { Line, type Place } from "./line.js";
+import { Queue, type QueueNode } from "./queue.js";
 
 /** How long and how much a `cache` keeps. */
 export interface CacheOptions {
@@ -53,28 +50,28 @@ export function cache<Key extends Primitive | void, S extends Step<unknown, unkn
   checkCount("cache", "max", max, 0);
 
   const flights = new Map<Key, Flight>();
-  const places = new Map<unknown, Place<Entry>>();
+  const nodes = new Map<unknown, QueueNode<Entry>>();
   /** The entries, least recently used first. */
-  const byUse = new Line<Entry>();
+  const byUse = new Queue<Entry>();
 
   function remove(key: unknown): Entry | undefined {
-    const place = places.get(key);
-    if (!place) return undefined;
-    places.delete(key);
-    byUse.leave(place);
-    return place.item;
+    const queued = nodes.get(key);
+    if (!queued) return undefined;
+    nodes.delete(key);
+    byUse.remove(queued);
+    return queued.item;
   }
 
   /** Makes an entry the most recently used, unless it has expired. Expired entries at the other end go too. */
   function keep(entry: Entry, now: number): boolean {
     const isFresh = now < entry.expires;
-    if (isFresh) places.set(entry.key, byUse.join(entry));
-    while (byUse.first && (places.size > max || byUse.first.item.expires <= now)) remove(byUse.first.item.key);
+    if (isFresh) nodes.set(entry.key, byUse.add(entry));
+    while (byUse.first && (nodes.size > max || byUse.first.item.expires <= now)) remove(byUse.first.item.key);
     return isFresh;
   }
 
   function read(fiber: Fiber, key: Key): Node | undefined {
-    const { clock } = fiber.run;
+    const { clock } = fiber;
     const entry = remove(key);
     if (entry && keep(entry, clock.now())) return succeed(entry.value);
     const running = flights.get(key);

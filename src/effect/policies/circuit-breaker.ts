@@ -1,12 +1,20 @@
-import { systemClock, type RunClock } from "../../runtime/clock.js";
-import { declared } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, outcome, UNIT, type Node } from "../../runtime/node.js";
-import { flatMap, guard, map, onCatch } from "../../runtime/primitives.js";
-import { adviceOf } from "../advice.js";
+import {
+  declared,
+  fail,
+  flatMap,
+  map,
+  onCatch,
+  outcome,
+  systemClock,
+  UNIT,
+  type Fiber,
+  type Node,
+  type RunClock,
+} from "../../runtime/index.js";
+import { adviceOf } from "../errors/advice.js";
 import { checkAtLeast, checkCount, checkFunction, checkNumber, checkOptionalFunction } from "../arguments.js";
 import { checkOptions, reject } from "../arguments.js";
-import { libraryError } from "../errors.js";
+import { libraryError } from "../errors/library.js";
 import { notify } from "../operators/observe.js";
 import type { Awaitable } from "../step.js";
 import { policy, type Policy } from "./policy.js";
@@ -103,12 +111,12 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
   /** Begins a period, tells the listener, and goes on with `next`. */
   function change(fiber: Fiber, state: CircuitState, next: Node): Node | undefined {
     const previous = period.state;
-    period = periodOf(state, fiber.run.clock);
+    period = periodOf(state, fiber.clock);
     if (!onStateChange) return next;
     return fiber.shield(
       notify(() => onStateChange(state, previous)),
       (failure) => {
-        if (failure) fiber.run.report(failure);
+        if (failure) fiber.report(failure);
         fiber.resume(next);
       },
     );
@@ -130,15 +138,16 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
     );
     const next = period.state === "open" ? change(fiber, "half-open", judged) : judged;
     const own = period;
-    const isProbe = (own.probing = own.state === "half-open");
+    const isProbe = own.state === "half-open";
+    own.probing = isProbe;
 
-    guard(fiber, (failure, value) => {
+    fiber.guard((failure, value) => {
       own.probing = false;
       const result = outcome(failure, value);
       if (!failure) failed = false;
       if (own !== period || failed === undefined) return result;
       if (isProbe) return change(fiber, failed ? "open" : "closed", result);
-      return own.tally(failed, fiber.run.clock.now()) ? change(fiber, "open", result) : result;
+      return own.tally(failed, fiber.clock.now()) ? change(fiber, "open", result) : result;
     });
     return next;
   }

@@ -1,9 +1,6 @@
-import { declared } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, outcome, type Node } from "../../runtime/node.js";
-import { guard, type ExitHandler } from "../../runtime/primitives.js";
-import { libraryError } from "../errors.js";
-import { Line } from "./line.js";
+import { declared, fail, outcome, type ExitHandler, type Fiber, type Node } from "../../runtime/index.js";
+import { libraryError } from "../errors/library.js";
+import { Queue } from "./queue.js";
 
 /** A limiter's queue was full, so the call was not made. */
 export class OverloadedError extends /* @__PURE__ */ libraryError("OverloadedError") {}
@@ -24,7 +21,7 @@ export class Gate {
   #holding = 0;
   #waiting = 0;
   readonly #permits: number;
-  readonly #line = new Line<() => void>();
+  readonly #waiters = new Queue<() => void>();
 
   constructor(permits: number) {
     this.#permits = permits;
@@ -42,24 +39,24 @@ export class Gate {
       return node;
     }
     this.#waiting++;
-    const place = this.#line.join(() => {
+    const queued = this.#waiters.add(() => {
       this.#grant(fiber);
       fiber.resume(node);
     });
     return fiber.wait(() => {
       this.#waiting--;
-      this.#line.leave(place);
+      this.#waiters.remove(queued);
     });
   }
 
   #grant(fiber: Fiber): void {
     this.#holding++;
-    guard(fiber, this.#giveBack);
+    fiber.guard(this.#giveBack);
   }
 
   readonly #giveBack: ExitHandler = (failure, value) => {
     this.#holding--;
-    this.#line.first?.item();
+    this.#waiters.first?.item();
     return outcome(failure, value);
   };
 }

@@ -1,4 +1,4 @@
-import { outcome } from "../../runtime/node.js";
+import { outcome } from "../../runtime/index.js";
 import { checkAtLeast, checkNumber, checkOptions } from "../arguments.js";
 import { policy, type Policy } from "./policy.js";
 
@@ -27,9 +27,9 @@ export function hedge(options: HedgeOptions): Policy {
     let clearTimer: (() => void) | undefined;
     const begin = (): void => {
       fiber.fork(source, (failure, value) => {
-        if (!failure || !fiber.child) fiber.resume(outcome(failure, value));
+        if (!failure || !fiber.hasChildren) fiber.resume(outcome(failure, value));
       });
-      clearTimer = ++begun < attempts ? fiber.run.clock.timer(begin, after) : undefined;
+      clearTimer = ++begun < attempts ? fiber.clock.timer(begin, after) : undefined;
     };
     begin();
     return fiber.wait(() => clearTimer?.());

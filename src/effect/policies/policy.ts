@@ -1,6 +1,4 @@
-import type { Fiber } from "../../runtime/fiber.js";
-import type { Node } from "../../runtime/node.js";
-import { act } from "../../runtime/primitives.js";
+import { act, type Fiber, type Node } from "../../runtime/index.js";
 import { checkStep } from "../arguments.js";
 import { fromNode, type Try } from "../try.js";
 

@@ -1,10 +1,8 @@
-import type { Fiber } from "../../runtime/fiber.js";
-import { UNIT, type Node } from "../../runtime/node.js";
-import { act, onward, type Action } from "../../runtime/primitives.js";
+import { onward, unbroken, UNIT, type Fiber, type Node } from "../../runtime/index.js";
 import { checkCount, checkNumber, checkOptions } from "../arguments.js";
 import { sleep } from "../operators/time.js";
 import { DEFAULT_QUEUE, Gate, overloaded, type OverloadedError } from "./gate.js";
-import { Line } from "./line.js";
+import { Queue } from "./queue.js";
 import { policy, type Policy } from "./policy.js";
 
 /** The limits of a `rateLimit`. */
@@ -15,21 +13,6 @@ export interface RateLimitOptions {
   readonly per: number;
   /** How many calls may wait. Default 1,000,000. */
   readonly queue?: number | undefined;
-}
-
-/** Enough steps to get from counting a start to making the call. */
-const RUN_UP = 16;
-
-/** An action with no pause for fairness just after it: a run that is short of steps asks for its pause first. */
-function unbroken(action: Action): Node {
-  const renewed = act((fiber, node) => {
-    fiber.run.steps = Math.max(fiber.run.steps, RUN_UP);
-    return action(fiber, node);
-  });
-  return act(({ run }) => {
-    if (run.steps < RUN_UP) run.steps = 0;
-    return renewed;
-  });
 }
 
 /**
@@ -47,15 +30,15 @@ export function rateLimit(options: RateLimitOptions): Policy<OverloadedError> {
   checkCount("rateLimit", "queue", queue, 0);
 
   /** When each start in the window leaves it. */
-  const expiries = new Line<number>();
+  const expiries = new Queue<number>();
   let started = 0;
 
   /** Counts a start and gives 0 if there is room for one, or else gives the time until there is. */
-  function claim({ run }: Fiber): number {
-    const now = run.clock.now();
-    for (; expiries.first && expiries.first.item <= now; started--) expiries.leave(expiries.first);
+  function claim({ clock }: Fiber): number {
+    const now = clock.now();
+    for (; expiries.first && expiries.first.item <= now; started--) expiries.remove(expiries.first);
     if (expiries.first && started >= limit) return Math.ceil(expiries.first.item - now);
-    expiries.join(now + per);
+    expiries.add(now + per);
     started++;
     return 0;
   }

@@ -1,13 +1,18 @@
-import type { RunClock } from "../../runtime/clock.js";
-import { declared } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, UNIT, type Node } from "../../runtime/node.js";
-import { act, onward } from "../../runtime/primitives.js";
-import { isObject } from "../../runtime/show.js";
+import {
+  act,
+  declared,
+  fail,
+  isObject,
+  onward,
+  UNIT,
+  type Fiber,
+  type Node,
+  type RunClock,
+} from "../../runtime/index.js";
 import { checkAtLeast, checkCount, checkOptions, isPlainObject, reject } from "../arguments.js";
-import { libraryError } from "../errors.js";
+import { libraryError } from "../errors/library.js";
 import { DEFAULT_QUEUE, overloaded, OverloadedError } from "./gate.js";
-import { Line } from "./line.js";
+import { Queue } from "./queue.js";
 import { policy, type Policy } from "./policy.js";
 
 /** The store behind a `sharedRateLimit` failed or did not answer, so the call was not made. Its error is the `cause`. */
@@ -28,7 +33,7 @@ export interface SharedRateLimitOptions {
   readonly timeout?: number | undefined;
 }
 
-/** Requests for one point each, sent together. A point goes to whoever is first in line when it comes. */
+/** Requests for one point each, sent together. A point goes to whoever is first in the queue when it comes. */
 interface Round {
   readonly deadline: number;
   unanswered: number;
@@ -53,7 +58,7 @@ function read(answer: unknown, field: "msBeforeNext" | "remainingPoints"): numbe
  * is one round at a time, no larger than the room last heard of, and none while the window is known to be full.
  */
 class Waiters {
-  readonly #line = new Line<Fiber>();
+  readonly #waiters = new Queue<Fiber>();
   #size = 0;
   #room = 1;
   #fullUntil = -Infinity;
@@ -69,10 +74,10 @@ class Waiters {
 
   /** For an action: suspends a fiber until it has a point. */
   join(fiber: Fiber): Node | undefined {
-    if (this.#size >= this.queue && fiber.run.clock.now() < this.#fullUntil) return overloaded(WHERE, this.queue);
-    const place = this.#line.join(fiber);
+    if (this.#size >= this.queue && fiber.clock.now() < this.#fullUntil) return overloaded(WHERE, this.queue);
+    const queued = this.#waiters.add(fiber);
     fiber.wait(() => {
-      this.#line.leave(place);
+      this.#waiters.remove(queued);
       if (--this.#size === 0) this.#disarm();
     });
     if (++this.#size === 1) this.#advance();
@@ -86,7 +91,7 @@ class Waiters {
 
   /** Waits for the next window, or else for a round. */
   #advance(): void {
-    const clock = this.#line.first?.item.run.clock;
+    const clock = this.#waiters.first?.item.clock;
     if (!clock) return;
     this.#disarm();
     const now = clock.now();
@@ -113,7 +118,7 @@ class Waiters {
     const granted = heed((answer) => {
       const remaining = read(answer, "remainingPoints");
       this.#room = remaining.length > 0 ? Math.max(1, Math.min(MAX_ROUND, ...remaining)) : 1;
-      this.#line.first?.item.resume(UNIT);
+      this.#waiters.first?.item.resume(UNIT);
     });
     const refused = heed((answer) => this.#refused(answer, clock));
     for (let count = round.unanswered; count > 0; count--) {
@@ -142,7 +147,7 @@ class Waiters {
 
   /** Ends the wait of all but the first `kept`. */
   #dismiss(kept: number, failure: Node): void {
-    for (let place = this.#line.first; place; place = place.behind) if (kept-- <= 0) place.item.resume(failure);
+    for (let queued = this.#waiters.first; queued; queued = queued.next) if (kept-- <= 0) queued.item.resume(failure);
   }
 }
 

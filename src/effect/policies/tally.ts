@@ -4,7 +4,10 @@ export type Tally = (failed: boolean, now: number) => boolean;
 /** Trips at `limit` failures in a row. */
 export function consecutive(limit: number): Tally {
   let failures = 0;
-  return (failed) => (failures = failed ? failures + 1 : 0) >= limit;
+  return (failed) => {
+    failures = failed ? failures + 1 : 0;
+    return failures >= limit;
+  };
 }
 
 /** How many parts a window has. Outcomes leave it one part at a time, which bounds the memory. */
@@ -22,7 +25,10 @@ export function windowed(rate: number, window: number, minimumCalls: number): Ta
       parts.shift();
     }
     let latest = parts.at(-1);
-    if (!latest || now - latest.start >= window / PARTS) parts.push((latest = { start: now, calls: 0, failures: 0 }));
+    if (!latest || now - latest.start >= window / PARTS) {
+      latest = { start: now, calls: 0, failures: 0 };
+      parts.push(latest);
+    }
     latest.calls++;
     latest.failures += Number(failed);
     calls++;

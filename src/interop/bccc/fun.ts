@@ -1,7 +1,7 @@
 import { checkFunction, reject } from "../../effect/arguments.js";
 import { Cursor, join, type Queue } from "../../effect/data/plan.js";
 import { INSPECT } from "../../effect/step.js";
-import { isObject } from "../../runtime/show.js";
+import { isObject } from "../../runtime/index.js";
 
 /** The type with no values. */
 export type Zero = never;

@@ -1,7 +1,7 @@
 import { evaluate, extend, type Plan } from "../../effect/data/plan.js";
 import { stateStep, type NeedsState } from "../../effect/operators/needs.js";
 import { FunctionStep } from "../../effect/data/function-step.js";
-import type { Node } from "../../runtime/node.js";
+import type { Node } from "../../runtime/index.js";
 import { checkFun, fun, pair, refuseAwait, type Fun, type Prod, type Unit } from "./fun.js";
 
 /** A function from a state to a value (`fst`) and the next state (`snd`). */

@@ -1,11 +1,10 @@
 import { Backoffs, UnrecoverableError, type BackoffOptions, type Job, type WorkerOptions } from "bullmq";
-import { adviceOf } from "../../effect/advice.js";
+import { adviceOf } from "../../effect/errors/advice.js";
 import { checkFunction } from "../../effect/arguments.js";
 import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
 import type { Awaitable, Step } from "../../effect/step.js";
 import { Try } from "../../effect/try.js";
-import { isError } from "../../runtime/failure.js";
-import { isObject, show } from "../../runtime/show.js";
+import { isError, isObject, show } from "../../runtime/index.js";
 
 /** BullMQ stores a failure's `message` and `stack`, so one that is no Error is wrapped. */
 function asError(failure: unknown): Error {

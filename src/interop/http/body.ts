@@ -9,10 +9,16 @@ export type Decoder = (bytes: Uint8Array, type: string, complain: Complain) => u
 
 const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
 
+const BYTE_ORDER_MARKS = [
+  { start: [0xef, 0xbb], charset: "utf-8" },
+  { start: [0xff, 0xfe], charset: "utf-16" },
+  { start: [0xfe, 0xff], charset: "utf-16be" },
+];
+
 /** Text by the byte-order mark, or else the declared charset, or else UTF-8. Bytes that do not fit are never guessed at. */
 export function toText(bytes: Uint8Array, type: string, complain: (why: string) => string): string {
-  const marks: Partial<Record<string, string>> = { "239,187": "utf-8", "255,254": "utf-16", "254,255": "utf-16be" };
-  const charset = marks[bytes.subarray(0, 2).join()] ?? /charset[ ="']+([^ "',;]+)/i.exec(type)?.[1] ?? "utf-8";
+  const marked = BYTE_ORDER_MARKS.find(({ start }) => start.every((byte, index) => bytes[index] === byte));
+  const charset = marked?.charset ?? /charset[ ="']+([^ "',;]+)/i.exec(type)?.[1] ?? "utf-8";
   let decoder;
   try {
     decoder = /^utf-8$/i.test(charset) ? UTF8 : new TextDecoder(charset, { fatal: true });

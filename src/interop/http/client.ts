@@ -2,17 +2,16 @@ import { checkAtLeast, checkDuration, checkFunction } from "../../effect/argumen
 import { checkOptions, isPlainObject, reject } from "../../effect/arguments.js";
 import { retry, type RetryOptions } from "../../effect/operators/retry.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { toError } from "../../runtime/failure.js";
-import { act, type Callback } from "../../runtime/primitives.js";
-import { isObject, show, tagOf } from "../../runtime/show.js";
-import { attempt, type Plan, type Reading } from "./attempt.js";
+import { act, isObject, show, tagOf, toError, type Callback } from "../../runtime/index.js";
+import { attempt, type Reading } from "./attempt.js";
 import { toJson, toText } from "./body.js";
 import { refuse } from "./errors.js";
+import type { Plan } from "./plan.js";
 import type { HttpClient, HttpOptions, HttpRequest, Schema } from "./types.js";
 import { fill, locate, search } from "./url.js";
 
 /** Checks options, and lays those that are not `undefined` over a client's. */
-function over(where: string, defaults: HttpOptions, given: HttpOptions | undefined): HttpOptions {
+function layOver(where: string, defaults: HttpOptions, given: HttpOptions | undefined): HttpOptions {
   const options: Record<string, unknown> = { ...defaults };
   for (const [name, value] of Object.entries<unknown>(checkOptions(where, given))) {
     if (value === undefined) continue;
@@ -28,6 +27,9 @@ function over(where: string, defaults: HttpOptions, given: HttpOptions | undefin
 /** The `retry` option repeats only what is known to be safe, and so not what a user's own function throws. */
 const isRetryable = (error: unknown): boolean => isObject(error) && error.retryable === true;
 
+/** Objects that JSON would send as `{}`. */
+const NOT_JSON = /* @__PURE__ */ new Set(["Promise", "FormData", "Map", "Set"]);
+
 function request(method: string, target: string | URL, layers: HttpOptions[], merged: HttpOptions): HttpRequest {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- `query` is read from the layers, and is not for fetch
   const { baseUrl, params, query, json, retry: retries, ...options } = merged;
@@ -37,21 +39,21 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
   let refusal: string;
   // A URL is often made of data, so a bad one fails the run, where the chain's handlers see it.
   try {
-    const [url, base] = locate(target, baseUrl);
+    const { url, base } = locate(target, baseUrl);
     const { origin, pathname } = url;
     name += ` ${pathname}`;
     prefix = `${method} ${origin}${pathname} failed: `;
     if (json !== undefined && options.body != null) refuse("give json or body, not both");
-    // These would go out as `{}`, or as nothing.
-    if (/^(Promise|\w*Function|FormData|Map|Set)$/.test(tagOf(json))) refuse(`json cannot be ${show(json)}`);
-    const href = origin + fill(pathname, typeof target === "string", params) + search(url, base, layers);
-    plan = [method, href, prefix, layers, options, JSON.stringify(json)];
+    if (typeof json === "function" || NOT_JSON.has(tagOf(json))) refuse(`json cannot be ${show(json)}`);
+    const href =
+      origin + fill(pathname, params, { isTemplate: typeof target === "string" }) + search(url, base, layers);
+    plan = { method, url: href, prefix, layers, options, json: JSON.stringify(json) };
   } catch (error) {
     refusal = prefix + toError(error).message;
   }
 
-  function read(...reading: Reading): Try<never, never> {
-    let node = plan ? attempt(plan, ...reading) : act(() => refuse(refusal));
+  function read(reading: Reading): Try<never, never> {
+    let node = plan ? attempt(plan, reading) : act(() => refuse(refusal));
     if (retries !== undefined) {
       const policy = (isPlainObject(retries) ? retries : { retries }) as RetryOptions<unknown>;
       node = retry(node, { ...policy, when: policy.when ?? isRetryable });
@@ -59,25 +61,25 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
     return fromNode(act(() => node, undefined, name));
   }
 
-  return Object.assign(read(), {
+  return Object.assign(read({}), {
     json: (schema?: Schema) =>
       schema === undefined || (isObject(schema) && "~standard" in schema)
-        ? read(toJson(schema), "application/json")
+        ? read({ decode: toJson(schema), accept: "application/json" })
         : reject("json", "schema", "a Standard Schema", schema),
-    text: () => read(toText),
-    bytes: () => read((bytes) => bytes),
-    response: (use: Callback) => read(undefined, undefined, checkFunction("response", "callback", use)),
+    text: () => read({ decode: toText }),
+    bytes: () => read({ decode: (bytes) => bytes }),
+    response: (use: Callback) => read({ use: checkFunction("response", "callback", use) }),
   });
 }
 
 function client(layers: HttpOptions[], defaults: HttpOptions): HttpClient {
   const self: Record<string, unknown> = {
-    create: (given?: HttpOptions) => client([...layers, { ...given }], over("http.create", defaults, given)),
+    create: (given?: HttpOptions) => client([...layers, { ...given }], layOver("http.create", defaults, given)),
   };
   for (const verb of ["get", "head", "post", "put", "patch", "delete"]) {
     self[verb] = (url: string | URL, given?: HttpOptions) =>
       typeof url === "string" || tagOf(url) === "URL"
-        ? request(verb.toUpperCase(), url, [...layers, { ...given }], over(`http.${verb}`, defaults, given))
+        ? request(verb.toUpperCase(), url, [...layers, { ...given }], layOver(`http.${verb}`, defaults, given))
         : reject(`http.${verb}`, "url", "a string or a URL", url);
   }
   return self as unknown as HttpClient;

@@ -1,5 +1,6 @@
-import { libraryError } from "../../effect/errors.js";
-import { toError } from "../../runtime/failure.js";
+import { libraryError } from "../../effect/errors/library.js";
+import { toError } from "../../runtime/index.js";
+import { isLastingCode, isUnconnectedCode, TRANSIENT_STATUSES } from "./rules.js";
 
 /** One thing that a schema found wrong. */
 export interface SchemaIssue {
@@ -45,9 +46,17 @@ export class DecodeError extends /* @__PURE__ */ libraryError("DecodeError") {
   declare readonly retryable: false;
 }
 
+/** Whether a fault may pass, and whether the request is safe to repeat. */
+interface Verdict {
+  readonly isTransient: boolean;
+  readonly isSafe: boolean;
+}
+
+const FINAL: Verdict = { isTransient: false, isSafe: false };
+
 /** Gives a new error its fields, and what `retry` and a circuit breaker go by. */
-export const advise = <E extends Error>(error: E, fields?: Partial<E>, transient = false, safe = false): E =>
-  Object.assign(error, fields, { transient, retryable: transient && safe });
+export const advise = <E extends Error>(error: E, fields?: Partial<E>, { isTransient, isSafe } = FINAL): E =>
+  Object.assign(error, fields, { transient: isTransient, retryable: isTransient && isSafe });
 
 /** Refuses a request that cannot be sent as written. No retry mends that, and it says nothing of the server. */
 export function refuse(message: string): never {
@@ -62,25 +71,37 @@ function parseRetryAfter(value: string): number | undefined {
   return date >= 0 ? Math.max(0, date - Date.now()) : undefined;
 }
 
-export function httpError(prefix: string, { status, headers }: Response, body: unknown, safe: boolean): HttpError {
+export function httpError(
+  prefix: string,
+  { status, headers }: Response,
+  { body, isSafe }: { body: unknown; isSafe: boolean },
+): HttpError {
   const fields = { status, retryAfterMs: parseRetryAfter(headers.get("retry-after") ?? "") };
-  const error = advise(new HttpError(`${prefix}status ${status}`), fields, /408|429|50[0234]/.test(`${status}`), safe);
+  const isTransient = TRANSIENT_STATUSES.has(status);
+  const error = advise(new HttpError(`${prefix}status ${status}`), fields, { isTransient, isSafe });
   return Object.defineProperties(error, { headers: { value: headers }, body: { value: body } });
 }
 
-/** Names a rejection of fetch or of a body. `direct` says that no redirect came first, so no connection means no request. */
-export function networkError(prefix: string, thrown: unknown, safe: boolean, direct?: boolean): NetworkError {
+/** Names a rejection of fetch or of a body. `isSafeIfUnconnected` says that no connection means no request: no redirect came first. */
+export function networkError(
+  prefix: string,
+  thrown: unknown,
+  { isSafe, isSafeIfUnconnected = false }: { isSafe: boolean; isSafeIfUnconnected?: boolean },
+): NetworkError {
   const error = toError(thrown);
   const cause = (error.cause ?? error) as Error & { readonly [Key in "code" | "data" | "input"]?: unknown };
   const code = typeof cause.code === "string" ? cause.code : undefined;
   const message = cause.message || (code ?? error.message);
   // fetch's cause for a bad Location header holds the request's URL, and that for a garbled reply holds the reply.
   const mayQuote = cause !== error && (cause.data ?? cause.input) !== undefined;
+  const verdict = {
+    // undici gives a cause with no code when it objects to a redirect or a port.
+    isTransient: code ? !isLastingCode(code) : cause === error,
+    isSafe: isSafe || (isSafeIfUnconnected && isUnconnectedCode(code ?? "")),
+  };
   return advise(
     new NetworkError(prefix + message, { cause: mayQuote ? new Error(message) : cause }),
     { code },
-    // undici gives a cause with no code when it objects to a redirect or a port.
-    code ? !/_ARG|_URL|_REQ_|_SUPP|CERT|_VERIFY|^Z_/.test(code) : cause === error,
-    safe || (direct && /REFUSED|NOTFOUND|EAI_|CONNECT_/.test(code ?? "")),
+    verdict,
   );
 }

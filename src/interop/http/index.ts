@@ -1,4 +1,4 @@
 export { http } from "./client.js";
 export { DecodeError, HttpError, NetworkError } from "./errors.js";
 export type { HttpClient, HttpFailure, HttpOptions, HttpRequest } from "./types.js";
-export { TimeoutError } from "../../effect/errors.js";
+export { TimeoutError } from "../../effect/errors/library.js";

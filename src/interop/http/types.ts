@@ -1,4 +1,4 @@
-import type { TimeoutError } from "../../effect/errors.js";
+import type { TimeoutError } from "../../effect/errors/library.js";
 import type { RetryOptions } from "../../effect/operators/retry.js";
 import type { AnyStep, Awaitable, ErrorOf, NeedsOf, ValueOf } from "../../effect/step.js";
 import type { Try, TryContext } from "../../effect/try.js";

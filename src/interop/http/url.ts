@@ -1,5 +1,5 @@
 import { isPlainObject } from "../../effect/arguments.js";
-import { isObject, isThenable, tagOf } from "../../runtime/show.js";
+import { isObject, isThenable, tagOf } from "../../runtime/index.js";
 import { refuse } from "./errors.js";
 import type { Fields, HttpOptions } from "./types.js";
 
@@ -42,28 +42,39 @@ export function merge(target: Headers | URLSearchParams, fields: Fields<unknown>
   }
 }
 
-/** The URL of a request, with its path still a template. */
-export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): [url: URL, base?: URL] {
-  const text = String(target);
-  if (baseUrl === undefined) return [parse("URL", text)];
-  const base = parse("baseUrl", baseUrl);
-  const joined = /^([a-z][\w+.-]*:)?\/\//i.test(text)
-    ? text
-    : base.origin +
-      (/^[^?#]/.test(text) ? base.pathname.replace(/\/*$/, "/") : base.pathname) +
-      text.replace(/^\//, "");
-  const url = parse("URL", joined, base);
-  if (url.origin !== base.origin) refuse(`${url.origin} is not the origin of the baseUrl`);
-  return [url, base];
+/** With a scheme or without, it names a host. */
+const ABSOLUTE_URL = /^([a-z][\w+.-]*:)?\/\//i;
+
+/** A relative URL after the base's whole path, with one slash between them. */
+function append(base: URL, relative: string): string {
+  const hasPath = /^[^?#]/.test(relative);
+  return base.origin + (hasPath ? base.pathname.replace(/\/*$/, "/") : base.pathname) + relative.replace(/^\//, "");
 }
 
-/** Fills in the params. A colon is literal inside a segment unless a param has that name, and with no `strict`, anywhere. */
-export const fill = (path: string, strict: boolean, params: HttpOptions["params"] = {}): string =>
+/** The URL of a request, with its path still a template. */
+export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): { url: URL; base?: URL } {
+  const text = String(target);
+  if (baseUrl === undefined) return { url: parse("URL", text) };
+  const base = parse("baseUrl", baseUrl);
+  const joined = ABSOLUTE_URL.test(text) ? text : append(base, text);
+  const url = parse("URL", joined, base);
+  if (url.origin !== base.origin) refuse(`${url.origin} is not the origin of the baseUrl`);
+  return { url, base };
+}
+
+/** Fills in the params. A colon is literal inside a segment unless a param has that name, and outside a template, anywhere. */
+export const fill = (
+  path: string,
+  params: HttpOptions["params"] = {},
+  { isTemplate }: { isTemplate: boolean },
+): string =>
   path.replace(/:([a-z_]\w*)/gi, (whole, name: string, at: number) => {
     const given = Object.hasOwn(params, name);
-    if (!given && !(strict && path[at - 1] === "/")) return whole;
+    if (!given && !(isTemplate && path[at - 1] === "/")) return whole;
     const text = given ? textOf(params[name] ?? "") : "";
-    return /^\.?\.?$/.test(text) ? refuse(`param ${name} is missing, empty, "." or ".."`) : encodeURIComponent(text);
+    return ["", ".", ".."].includes(text)
+      ? refuse(`param ${name} is missing, empty, "." or ".."`)
+      : encodeURIComponent(text);
   });
 
 /** The URL's own query as it was written, then those of the base, the clients and the request. */

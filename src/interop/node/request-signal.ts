@@ -2,8 +2,7 @@ import type { ServerResponse } from "node:http";
 import type { Http2ServerResponse } from "node:http2";
 import type { Socket } from "node:net";
 import { reject } from "../../effect/arguments.js";
-import { watchSignal } from "../../runtime/abort.js";
-import { isObject } from "../../runtime/show.js";
+import { isObject, watchSignal } from "../../runtime/index.js";
 
 /** One signal, and so one listener, for each response or socket, however often it is asked for. */
 const signals = /* @__PURE__ */ new WeakMap<object, AbortSignal>();

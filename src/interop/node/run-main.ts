@@ -2,7 +2,7 @@ import { checkDuration, checkOptions, checkStep } from "../../effect/arguments.j
 import { explain } from "../../effect/inspect/explain.js";
 import type { Step } from "../../effect/step.js";
 import { fromNode } from "../../effect/try.js";
-import { systemClock } from "../../runtime/clock.js";
+import { systemClock } from "../../runtime/index.js";
 
 /** How `runMain` shuts down. */
 export interface RunMainOptions {

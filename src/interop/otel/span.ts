@@ -2,13 +2,9 @@ import { context, SpanStatusCode, trace } from "@opentelemetry/api";
 import type { Context, Span, SpanOptions as StartOptions, Tracer } from "@opentelemetry/api";
 import { checkFunction, checkOptions, checkStep, reject } from "../../effect/arguments.js";
 import { headline, isErrorData } from "../../effect/inspect/line.js";
-import { serializeError } from "../../effect/serialize.js";
+import { serializeError } from "../../effect/errors/serialize.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { thrown, type Failure } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { outcome } from "../../runtime/node.js";
-import { act, guard } from "../../runtime/primitives.js";
-import type { Run } from "../../runtime/run.js";
+import { act, local, outcome, thrown, type Failure, type Fiber, type Observer } from "../../runtime/index.js";
 
 /** OpenTelemetry's options for a span, such as `attributes`, `kind` and `links`, and the tracer to use. */
 export interface SpanOptions extends StartOptions {
@@ -16,21 +12,16 @@ export interface SpanOptions extends StartOptions {
   readonly tracer?: Tracer | undefined;
 }
 
-const traced = /* @__PURE__ */ new WeakSet<Run<Fiber>>();
+const TRACE_CONTEXT = /* @__PURE__ */ local<Context>("traceContext");
 
 /**
  * From a run's first span on, gives each fiber its own context whenever it runs. One promise can wake many fibers, so
  * the context that the promise carries is not enough.
  */
-function carryContext(run: Run<Fiber>): void {
-  if (traced.has(run)) return;
-  traced.add(run);
-  const { enter } = run;
-  const host = context.active();
-  run.enter = (fiber) => {
-    context.with((fiber.env?.trace as Context | undefined) ?? host, enter, undefined, fiber);
-  };
-}
+const tracing = (host: Context): Observer => ({
+  name: "tracing",
+  enter: (fiber, proceed) => context.with(fiber.getLocal(TRACE_CONTEXT) ?? host, proceed),
+});
 
 function recordFailure(open: Span, { error }: Failure): void {
   const data = serializeError(error);
@@ -61,22 +52,23 @@ export function span(name: string, options?: SpanOptions): <A, E, R>(source: Try
   return (source) => {
     const node = checkStep("span", "source", source);
     const action = (fiber: Fiber): undefined => {
-      carryContext(fiber.run);
-      const parent = (fiber.env?.trace as Context | undefined) ?? context.active();
+      fiber.observe(tracing(context.active()));
+      const parent = fiber.getLocal(TRACE_CONTEXT) ?? context.active();
       const open = (tracer ?? trace.getTracer("tryline")).startSpan(name, start, parent);
-      guard(fiber, (failure, value) => {
+      fiber.guard((failure, value) => {
         try {
           if (failure?.cancelled) open.setAttribute("tryline.cancelled", true);
           else if (failure) recordFailure(open, failure);
           open.end();
         } catch (error) {
           // A broken span processor must not change what the work gave.
-          fiber.run.report(thrown(error));
+          fiber.report(thrown(error));
         }
         return outcome(failure, value);
       });
+      // In a child, since a fiber takes its context when it is entered.
       const child = fiber.fork(node, (failure, value) => fiber.resume(outcome(failure, value)));
-      child.env = { ...fiber.env, trace: trace.setSpan(parent, open) };
+      child.setLocal(TRACE_CONTEXT, trace.setSpan(parent, open));
     };
     return fromNode(act(action, node, "span", name));
   };

@@ -1,15 +1,21 @@
 import { Observable, take, type Subscribable } from "rxjs";
 import { checkStep, reject } from "../../effect/arguments.js";
-import { NoSuchElementException } from "../../effect/errors.js";
+import { NoSuchElementException } from "../../effect/errors/library.js";
 import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
 import type { Step } from "../../effect/step.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { declared, thrown, UNWANTED } from "../../runtime/failure.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { fail, succeed, type Node } from "../../runtime/node.js";
-import { act } from "../../runtime/primitives.js";
-import { isObject } from "../../runtime/show.js";
-import { prepare } from "../../runtime/start.js";
+import {
+  act,
+  declared,
+  fail,
+  isObject,
+  prepare,
+  succeed,
+  thrown,
+  UNWANTED,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 
 /**
  * Runs a Try, or any other step, for each subscriber: it emits the value and completes, or errors with what `get()`
@@ -28,8 +34,7 @@ export function toObservable<A>(step: Step<A, unknown>, options?: RunOptions): O
     });
     // Before the first step, which may itself make the subscriber leave.
     subscriber.add(() => root.cancel(UNWANTED));
-    root.run.listening = true;
-    root.run.drain(root);
+    root.start();
   });
 }
 
@@ -61,7 +66,7 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
     } catch (error) {
       // A source that ends synchronously is torn down inside `subscribe`, and rxjs would drop that error.
       if (!subscriber.closed) throw error;
-      return fiber.run.report(thrown(error));
+      return fiber.report(thrown(error));
     }
   });
   // `take` closes the subscriber at the first value, which is what stops an endless synchronous source.
@@ -79,7 +84,7 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
     try {
       subscription.unsubscribe();
     } catch (error) {
-      fiber.run.report(thrown(error));
+      fiber.report(thrown(error));
     }
   });
 }

@@ -8,8 +8,10 @@ export interface Appointment {
   index: number;
 }
 
-const precedes = (a: Appointment, b: Appointment): boolean =>
-  a.time !== b.time ? a.time < b.time : a.rank !== b.rank ? a.rank < b.rank : a.serial < b.serial;
+function precedes(a: Appointment, b: Appointment): boolean {
+  if (a.time !== b.time) return a.time < b.time;
+  return a.rank !== b.rank ? a.rank < b.rank : a.serial < b.serial;
+}
 
 /** A binary heap of appointments, from which any can be removed. */
 export class Agenda {

@@ -1,10 +1,9 @@
 import { checkFunction, checkNumber, checkOptions, checkStep, reject } from "../../effect/arguments.js";
-import { libraryError } from "../../effect/errors.js";
+import { libraryError } from "../../effect/errors/library.js";
 import { describeError, oneLine } from "../../effect/inspect/line.js";
 import type { Awaitable } from "../../effect/step.js";
 import { Try, type Settled } from "../../effect/try.js";
-import { nodeOf } from "../../runtime/node.js";
-import { isObject } from "../../runtime/show.js";
+import { isObject, nodeOf } from "../../runtime/index.js";
 import { fromToken, toToken, type Schedule } from "./schedule.js";
 import { Trial } from "./trial.js";
 import type { VirtualClock } from "./virtual-clock.js";

@@ -1,6 +1,5 @@
 import { oneLine } from "../../effect/inspect/line.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import { clip } from "../../runtime/show.js";
+import { clip, type Fiber } from "../../runtime/index.js";
 
 /** How many lines each end of a long journal keeps. */
 const END = 50;
@@ -11,8 +10,8 @@ const REACH = 100;
 function labelAround(start: Fiber): string | undefined {
   let reach = REACH;
   for (let fiber: Fiber | undefined = start; fiber && reach-- > 0; fiber = fiber.parent) {
-    for (let depth = fiber.stack.length - 1; depth >= 0 && reach-- > 0; depth--) {
-      const frame = fiber.stack[depth];
+    for (let depth = fiber.frames.length - 1; depth >= 0 && reach-- > 0; depth--) {
+      const frame = fiber.frames[depth];
       if (frame?.name === "named") return frame.detail as string;
     }
   }
@@ -29,7 +28,8 @@ export class Journal {
 
   /** Notes a new fiber. One with no sibling, such as the inside of a `timeout`, goes on as its parent's branch. */
   meet(fiber: Fiber): void {
-    const continued = (fiber.older ?? fiber.younger) ? undefined : fiber.parent;
+    const [, secondChild] = fiber.parent?.children() ?? [];
+    const continued = secondChild ? undefined : fiber.parent;
     this.#branches.set(fiber, (continued && this.#branches.get(continued)) ?? {});
   }
 

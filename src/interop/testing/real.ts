@@ -1,4 +1,4 @@
-import { requestTurn } from "../../runtime/turn.js";
+import { requestTurn } from "../../runtime/index.js";
 
 // The real event loop, whatever a test has faked.
 

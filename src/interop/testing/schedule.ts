@@ -10,8 +10,10 @@ export interface Schedule {
   readonly fail?: number;
 }
 
-export const toToken = ({ seed, cancel, fail }: Schedule): string =>
-  `seed${seed}${cancel ? `-cancel${cancel}` : fail ? `-fail${fail}` : ""}`;
+export function toToken({ seed, cancel, fail }: Schedule): string {
+  if (cancel) return `seed${seed}-cancel${cancel}`;
+  return fail ? `seed${seed}-fail${fail}` : `seed${seed}`;
+}
 
 export function fromToken(token: unknown): Schedule {
   const match = typeof token === "string" && /^seed(\d{1,15})(?:-(cancel|fail)([1-9]\d*))?$/.exec(token);

@@ -1,8 +1,5 @@
 import { checkNumber } from "../../effect/arguments.js";
-import type { RunClock } from "../../runtime/clock.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import type { Run } from "../../runtime/run.js";
-import type { Budget } from "../../runtime/scheduler.js";
+import type { Budget, Observer, RunClock } from "../../runtime/index.js";
 import { Agenda } from "./agenda.js";
 import { nextTurn } from "./real.js";
 
@@ -12,6 +9,14 @@ const STRIDES_PER_TURN = 64;
 
 /** Virtual time and seeded chance. A subclass decides when to `move`. */
 export abstract class Timeline implements RunClock {
+  /** Notices each fiber that runs on this clock. */
+  readonly observer: Observer = {
+    name: "clock",
+    enter: (_fiber, proceed) => {
+      this.stirred = true;
+      proceed();
+    },
+  };
   protected readonly agenda = new Agenda();
   /** How many calls of `advance` have not reached their time. */
   protected advancing = 0;
@@ -67,14 +72,6 @@ export abstract class Timeline implements RunClock {
     }
     budget.steps = STRIDE;
     return undefined;
-  }
-
-  attach(run: Run<Fiber>): void {
-    const { enter } = run;
-    run.enter = (fiber) => {
-      this.stirred = true;
-      enter(fiber);
-    };
   }
 
   protected schedule(time: number, rank: number, fire: () => void): () => void {

@@ -1,11 +1,8 @@
 import { counted, describeError } from "../../effect/inspect/line.js";
-import { labelOf } from "../../effect/label.js";
+import { labelOf } from "../../effect/inspect/label.js";
 import type { Clock } from "../../effect/operators/run.js";
 import type { Settled, Try } from "../../effect/try.js";
-import type { Fiber } from "../../runtime/fiber.js";
-import type { Node } from "../../runtime/node.js";
-import type { Run } from "../../runtime/run.js";
-import type { Budget } from "../../runtime/scheduler.js";
+import type { Budget, Fiber, Node, Observer } from "../../runtime/index.js";
 import { Journal } from "./journal.js";
 import { comesTrue } from "./real.js";
 import type { Schedule } from "./schedule.js";
@@ -26,6 +23,16 @@ const MAX_LISTED = 10;
  * order is the library's promise, and changing it would report faults that cannot happen.
  */
 export class Trial extends Timeline {
+  override readonly observer: Observer = {
+    name: "explorer",
+    enter: (fiber, proceed) => this.#enter(fiber, proceed),
+    wake: (fiber, proceed) => this.#wake(fiber, proceed),
+    await: (fiber, promise) => this.#delay(fiber, promise),
+    perform: (fiber, proceed, node) => {
+      if (node.name === "of") this.#call(node, fiber);
+      return proceed();
+    },
+  };
   readonly journal = new Journal();
   /** How many points for a cancellation, and calls of a `Try.of`, the program has passed. */
   points = 0;
@@ -102,53 +109,44 @@ export class Trial extends Timeline {
     return this.steps > MAX_STEPS ? new Promise(() => undefined) : super.pause(budget);
   }
 
-  override attach(run: Run<Fiber>): void {
-    super.attach(run);
-    const { enter } = run;
-    const enqueue = run.enqueue.bind(run);
-    run.enter = (fiber) => this.#enter(fiber, enter);
-    run.onCall = (node, fiber) => this.#call(node, fiber);
-    // Outside any step, it is a promise's callback that wakes a fiber, as when `Try.using` gets its resource.
-    run.enqueue = (fiber, first) => {
-      if (this.#current ?? (this.#acting || fiber.cancellation)) enqueue(fiber, first);
-      else this.#wakeLater(fiber, () => enqueue(fiber, first));
-    };
-  }
-
-  #enter(fiber: Fiber, enter: (fiber: Fiber) => void): void {
-    if (!this.#living.has(fiber)) this.#adopt(fiber);
+  #enter(fiber: Fiber, proceed: () => void): void {
+    this.stirred = true;
+    if (!this.#living.has(fiber)) {
+      this.#living.add(fiber);
+      this.journal.meet(fiber);
+    }
     // A step can start another run, whose first fiber then runs inside this one.
     const outer = this.#current;
     this.#current = fiber;
     this.#awaited = undefined;
-    enter(fiber);
+    proceed();
     this.#current = outer;
     this.#changed = true;
     const awaited = this.#awaited as string | undefined;
     this.#awaited = undefined;
-    if (!fiber.onEnd) this.#living.delete(fiber);
-    else if (fiber.waiting && !fiber.child) {
+    if (fiber.state === "ended") this.#living.delete(fiber);
+    else if (fiber.state === "waiting" && !fiber.hasChildren) {
       this.#write(awaited ? `waits for ${awaited}` : "waits", fiber);
       this.#point();
     }
   }
 
-  /** Makes each promise that a new fiber awaits seem to settle when the agenda says, so that it can be cancelled until then. */
-  #adopt(fiber: Fiber): void {
-    this.#living.add(fiber);
-    this.journal.meet(fiber);
-    const wait = fiber.await.bind(fiber);
-    fiber.await = (promise) => {
-      const original = Promise.resolve(promise);
-      const delayed = new Promise((resolve) => {
-        const arrive = (): void => {
-          if (!fiber.cancellation) this.#wakeLater(fiber, () => resolve(original));
-        };
-        original.then(arrive, arrive);
-      });
-      this.#awaited = "a promise";
-      wait(delayed);
-    };
+  /** Outside any step, it is a promise's callback that wakes a fiber, as when `Try.using` gets its resource. */
+  #wake(fiber: Fiber, proceed: () => void): void {
+    if (this.#current ?? (this.#acting || fiber.cancellation)) proceed();
+    else this.#wakeLater(fiber, proceed);
+  }
+
+  /** Makes a promise seem to settle when the agenda says, so that the fiber can be cancelled until then. */
+  #delay(fiber: Fiber, promise: PromiseLike<unknown>): Promise<unknown> {
+    const original = Promise.resolve(promise);
+    this.#awaited = "a promise";
+    return new Promise((resolve) => {
+      const arrive = (): void => {
+        if (!fiber.cancellation) this.#wakeLater(fiber, () => resolve(original));
+      };
+      original.then(arrive, arrive);
+    });
   }
 
   #wakeLater(fiber: Fiber, wake: () => void): void {
@@ -200,7 +198,7 @@ export class Trial extends Timeline {
   }
 
   #deadlock(): string {
-    const stuck = [...this.#living].filter((fiber) => !fiber.child);
+    const stuck = [...this.#living].filter((fiber) => !fiber.hasChildren);
     const listed = stuck.slice(0, MAX_LISTED).map((fiber) => this.journal.about(fiber, "waits"));
     if (stuck.length > MAX_LISTED) listed.push(counted(stuck.length - MAX_LISTED, "other"));
     return `no timer is set and nothing can run (${listed.join(", ")})`;

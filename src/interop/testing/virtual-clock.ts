@@ -20,7 +20,7 @@ export interface VirtualClock extends Clock {
   readonly pending: number;
 }
 
-class SelfWinding extends Timeline {
+class SelfAdvancing extends Timeline {
   readonly #manual: boolean;
   #running = false;
 
@@ -60,5 +60,5 @@ export function virtualClock(options?: VirtualClockOptions): VirtualClock {
   if (typeof manual !== "boolean") reject("virtualClock", "manual", "a boolean", manual);
   checkNumber("virtualClock", "seed", seed, "a whole number", Number.isSafeInteger);
   // The brand of `Clock` exists only for the compiler.
-  return new SelfWinding(seed, manual) as unknown as VirtualClock;
+  return new SelfAdvancing(seed, manual) as unknown as VirtualClock;
 }

@@ -2,10 +2,7 @@ import { checkStep } from "../../effect/arguments.js";
 import type { RunOptions } from "../../effect/operators/run.js";
 import type { Awaitable, Step } from "../../effect/step.js";
 import { fromNode, type Try, type TryContext } from "../../effect/try.js";
-import { declared } from "../../runtime/failure.js";
-import { fail, succeed, type Node } from "../../runtime/node.js";
-import { call, flatMap, map, onCatch } from "../../runtime/primitives.js";
-import { isThenable } from "../../runtime/show.js";
+import { call, declared, fail, flatMap, isThenable, map, onCatch, succeed, type Node } from "../../runtime/index.js";
 import { ensureError, errorOf, type TryResult } from "./inspect.js";
 
 function unpack(result: unknown): Node {

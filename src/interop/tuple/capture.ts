@@ -1,6 +1,6 @@
 import { checkFunction, reject } from "../../effect/arguments.js";
 import type { Awaitable } from "../../effect/step.js";
-import { isThenable } from "../../runtime/show.js";
+import { isThenable } from "../../runtime/index.js";
 import { ensureError, type TryResult } from "./inspect.js";
 
 const success = <T>(data: T): TryResult<T> => [data, null];

@@ -1,6 +1,5 @@
 import { reject } from "../../effect/arguments.js";
-import { toError } from "../../runtime/failure.js";
-import { isObject, show } from "../../runtime/show.js";
+import { isObject, show, toError } from "../../runtime/index.js";
 
 /** `[data, null]` after a success, and `[null, error]` after a failure. */
 export type TryResult<T> = [T, null] | [null, Error];

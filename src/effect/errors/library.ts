@@ -1,4 +1,4 @@
-import { isObject } from "../runtime/show.js";
+import { isObject } from "../../runtime/index.js";
 
 /** The base class of one of the library's own errors. */
 export type LibraryErrorClass<Name extends string> = new (

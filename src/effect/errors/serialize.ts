@@ -1,5 +1,4 @@
-import { isError } from "../runtime/failure.js";
-import { clip, isObject, show, tagOf } from "../runtime/show.js";
+import { clip, isError, isObject, show, tagOf } from "../../runtime/index.js";
 
 /** An Error as JSON-safe data. Its own enumerable fields come along. */
 export interface SerializedError {

@@ -1,4 +1,4 @@
-import { reject } from "./arguments.js";
+import { reject } from "../arguments.js";
 
 /** The fields that every tagged error accepts beside its own. */
 interface ErrorFields {

@@ -1,0 +1,30 @@
+import { isObject } from "../../runtime/index.js";
+
+const MAX_CAUSES = 10;
+
+/**
+ * What an error says about being tried again. One that says nothing takes its cause's word, so that wrapping the
+ * failure of an unsafe request does not get it repeated.
+ */
+export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "transient"): unknown {
+  for (let depth = 0; depth < MAX_CAUSES && isObject(error); depth++, error = error.cause) {
+    if (error[key] !== undefined) return error[key];
+  }
+  return undefined;
+}
+
+/** An error's `retryAfterMs`, or 0 if that is no positive number. */
+export function waitAskedBy(error: unknown): number {
+  const asked = adviceOf(error, "retryAfterMs");
+  return typeof asked === "number" && asked > 0 ? asked : 0;
+}
+
+/** Gives an error that stands for several the most careful of their advice, since a retry repeats them all. */
+export function withAdviceOf(errors: unknown[], error: Error): Error {
+  const advice: { retryable?: false; transient?: false; retryAfterMs?: number } = {};
+  if (errors.some((each) => adviceOf(each, "retryable") === false)) advice.retryable = false;
+  if (errors.length > 0 && errors.every((each) => adviceOf(each, "transient") === false)) advice.transient = false;
+  const longestWait = errors.reduce<number>((longest, each) => Math.max(longest, waitAskedBy(each)), 0);
+  if (longestWait > 0) advice.retryAfterMs = longestWait;
+  return Object.assign(error, advice);
+}

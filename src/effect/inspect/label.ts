@@ -1,0 +1,19 @@
+import { clip, type Node } from "../../runtime/index.js";
+
+/** One operator in the user's terms, such as `retry(3)` or `map(parseUser)`. */
+export function labelOf({ name = "step", detail }: Node): string {
+  const argument: unknown = typeof detail === "function" ? detail.name : detail;
+  const isTelling = typeof argument === "number" || (typeof argument === "string" && argument !== "");
+  return isTelling ? `${name}(${clip(String(argument), 80)})` : name;
+}
+
+const SUMMARY_STEPS = 8;
+
+/** The last few operators of a chain, on one line. */
+export function summarize(last: Node): string {
+  const labels = [];
+  let node: Node | undefined = last;
+  for (; node && labels.length < SUMMARY_STEPS; node = node.source) labels.unshift(labelOf(node));
+  if (node) labels.unshift("…");
+  return `Try(${labels.join(" → ")})`;
+}

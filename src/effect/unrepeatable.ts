@@ -1,0 +1,63 @@
+import { local, shared, type Failure, type Fiber } from "../runtime/index.js";
+import { TimeoutError } from "./errors/library.js";
+
+// Some work must not be repeated, such as a POST that may have reached its server. Its own errors say so with
+// `retryable: false`. This module makes a TimeoutError that cuts such work off say the same, wherever the deadline was.
+
+/** The fibers above unrepeatable work that failed or was cut off. */
+const tainted = (): WeakSet<Fiber> => shared("tainted", () => new WeakSet());
+
+const SHARED_WORK = /* @__PURE__ */ local<SharedWork>("sharedWork");
+
+function forbidRetry(fiber: Fiber, failure: Failure): void {
+  // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.
+  const fibers = tainted();
+  for (let above: Fiber | undefined = fiber; above; above = above.parent) fibers.add(above);
+  if (failure.cancelled && failure.raw instanceof TimeoutError) Reflect.set(failure.raw, "retryable", false);
+}
+
+/** Notes that a fiber has begun unrepeatable work. Call what it gives at the end, with the failure if that may have come after the work. */
+export function beginUnrepeatable(fiber: Fiber): (failure: Failure | undefined) => void {
+  const work = fiber.getLocal(SHARED_WORK);
+  if (work) work.unrepeatable++;
+  return (failure) => {
+    if (work) work.unrepeatable--;
+    if (failure) forbidRetry(fiber, failure);
+  };
+}
+
+/** For a deadline that has cancelled `fiber`: makes its error forbid a retry, if unrepeatable work was inside. */
+export function adviseTimeout(fiber: Fiber, error: Error): void {
+  if (tainted().has(fiber)) Object.assign(error, { retryable: false });
+}
+
+/** A run that several others wait for, such as a cache's load. It goes on when one of them leaves. */
+export class SharedWork {
+  /** How many pieces of unrepeatable work it has under way. */
+  unrepeatable = 0;
+  /** The shared work that it has joined in its turn. */
+  readonly inner = new Set<SharedWork>();
+
+  /** Call it before `root` starts. */
+  constructor(root: Fiber) {
+    root.setLocal(SHARED_WORK, this);
+  }
+
+  joinedBy(fiber: Fiber): void {
+    fiber.getLocal(SHARED_WORK)?.inner.add(this);
+  }
+
+  /** The work may be gone by the time that a waiter which was cut off tries again, and would then be repeated. */
+  leftBy(fiber: Fiber): void {
+    if (!fiber.cancellation) return;
+    const reached = new Set<SharedWork>([this]);
+    for (const work of reached) {
+      if (work.unrepeatable > 0) return forbidRetry(fiber, fiber.cancellation);
+      for (const inner of work.inner) reached.add(inner);
+    }
+  }
+
+  end(): void {
+    this.inner.clear();
+  }
+}

@@ -1,0 +1,24 @@
+// Copies of the library meet in one program: the ESM and CommonJS builds, or two versions. Copies of one format run
+// each other's steps, so the format's number must go up with any change to `Node`, `Failure` or the kernel.
+
+const FORMAT = "tryline.format2";
+
+/** The key under which a step of this format gives its node. */
+export const NODE: unique symbol = /* @__PURE__ */ Symbol.for("tryline.format2.node");
+
+/** Steps of every format have this key. Format 1 reads its nodes from it, so here reading it throws. */
+export const ANY_FORMAT: unique symbol = /* @__PURE__ */ Symbol.for("tryline.node");
+
+/** Refuses a step of another format, whose actions would be handed a fiber that they do not know. */
+export function refuseOtherFormat(): never {
+  throw new TypeError(
+    "This step was made by another version of tryline, which this one cannot run. " +
+      "Install one version (npm dedupe), or wrap it: Try.of(({ signal }) => step.get({ signal }))",
+  );
+}
+
+/** The one value of this name for all copies of this format. The first call makes it. */
+export function shared<T>(name: string, make: () => T): T {
+  const holder = globalThis as Record<symbol, T | undefined>;
+  return (holder[Symbol.for(`${FORMAT}.${name}`)] ??= make());
+}

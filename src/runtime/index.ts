@@ -1,0 +1,18 @@
+// The runtime's whole face. ESLint refuses an import of any other of its files from outside.
+
+export { watchSignal } from "./abort.js";
+export { systemClock, type RunClock } from "./clock.js";
+export { CallContext } from "./context.js";
+export { cancelledBy, declared, isError, marked, replacing, thrown, toError, TRAIL_END, UNWANTED } from "./failure.js";
+export type { Failure, Mark, Outcome } from "./failure.js";
+export { ANY_FORMAT, NODE, refuseOtherFormat, shared } from "./format.js";
+export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";
+export { local, type Local } from "./locals.js";
+export { fail, isReady, nodeOf, notAStep, outcome, outcomeOf, readyValue, succeed, UNIT, type Node } from "./node.js";
+export { act, call, flatMap, follow, map, onCatch, onExit, onward, type Callback } from "./primitives.js";
+export type { Budget } from "./scheduler.js";
+export { clip, isObject, isThenable, show, tagOf } from "./show.js";
+export { execute, executeSync, prepare } from "./start.js";
+export { requestTurn } from "./turn.js";
+export { unbroken } from "./unbroken.js";
+export { uncancellable } from "./uncancellable.js";

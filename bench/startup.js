@@ -2,22 +2,21 @@ import { execFileSync } from "node:child_process";
 import { median } from "./time.js";
 
 /** Runs a module in a new process, and gives the number that it prints. */
-const measure = (source) =>
-  Number(
-    execFileSync(process.execPath, ["--input-type=module", "-e", source], { cwd: new URL("..", import.meta.url) }),
-  );
+const measure = (source, folder = import.meta.url) =>
+  Number(execFileSync(process.execPath, ["--input-type=module", "-e", source], { cwd: new URL("..", folder) }));
 
 /** The median milliseconds that a new process takes to import each module, after an import that starts Node's own loader. */
-export function timeImports(modules, rounds) {
+export function timeImports(modules, rounds, baseline) {
   const samples = Object.entries(modules).map(([name, module]) => ({ name, module, times: [] }));
+  if (baseline) samples.push({ name: "baseline", module: "tryline", folder: baseline, times: [] });
   for (let round = 0; round < rounds; round++) {
-    for (const { module, times } of samples) {
+    for (const { module, folder, times } of samples) {
       const source = `
-        await import("./bench/jobs.js");
+        await import("./bench/core/jobs.js");
         const start = performance.now();
         await import("${module}");
         console.log(performance.now() - start);`;
-      times.push(measure(source));
+      times.push(measure(source, folder));
     }
   }
   return Object.fromEntries(samples.map(({ name, times }) => [name, median(times)]));

@@ -1,8 +1,9 @@
 // One library in a process of its own, so that no other shapes its call sites. It answers the messages of time.js.
 import assert from "node:assert/strict";
-import { JOBS } from "./jobs.js";
 
-const library = await import(`./libraries/${process.argv[2]}.js`);
+const [suite, name] = process.argv.slice(2);
+const { JOBS } = await import(`./${suite}/jobs.js`);
+const library = await import(`./${suite}/libraries/${name}.js`);
 
 /** Runs a job again and again for about `ms`, checking every result, and gives the nanoseconds per run. */
 async function time({ job, size, url, ms }) {

@@ -1,6 +1,5 @@
 /**
- * The timed jobs. Each library in libraries/ exports those that it can do, as `(size, url) => promise`, and must give
- * `result(size)`. A job builds its chain anew and awaits it.
+ * The jobs of the core. Each builds its chain anew and awaits it. ../suites.js says what a suite holds.
  */
 export const JOBS = {
   syncMaps: { title: "10 sync maps", size: 10, result: (size) => size },
@@ -10,8 +9,11 @@ export const JOBS = {
   recursion: { title: "10,000 recursive flatMaps", size: 10_000, result: (size) => size },
   fanOut: { title: "1,000 async items, 16 at a time", size: 1_000, result: (size) => size },
   guarded: { title: "a call under timeout and retry", size: 1, result: () => 1 },
-  http: { title: "a JSON GET on loopback", size: 1, result: () => 42 },
+  http: { title: "a JSON GET on loopback", size: 1, result: () => 42, requests: true },
 };
+
+/** Each job with a size above 1 is timed again at ten times that size. */
+export const SCALES = [1, 10];
 
 // The work is the same for every library.
 export const increment = (n) => n + 1;

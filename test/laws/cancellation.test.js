@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { expect } from "chai";
 import fc from "fast-check";
 import { bulkhead, cache, circuitBreaker, hedge, rateLimit, stream, Try } from "tryline";
@@ -143,6 +144,12 @@ const CONCURRENT = {
       .pipe(w.rateLimit),
 };
 
+/** Each module in forms/ exports `FORMS`, more forms of the same shape. */
+const FAMILIES = await Promise.all(
+  readdirSync(new URL("forms", import.meta.url)).map(async (file) => [file, (await import(`./forms/${file}`)).FORMS]),
+);
+const ALL = Object.assign({}, LEAVES, SEQUENTIAL, CONCURRENT, ...FAMILIES.map(([, forms]) => forms));
+
 function programsOf(forms) {
   const small = fc.nat(3);
   return fc.letrec((tie) => ({
@@ -157,7 +164,7 @@ function programsOf(forms) {
 const build =
   (w, [name, n, ...parts]) =>
   (scope) =>
-    (LEAVES[name] ?? SEQUENTIAL[name] ?? CONCURRENT[name])(w, scope, n, ...parts.map((part) => build(w, part)));
+    ALL[name](w, scope, n, ...parts.map((part) => build(w, part)));
 
 async function keepsTheRules(tree, cancelAt) {
   const w = new World(cancelAt);
@@ -191,6 +198,13 @@ describe("random programs, cancelled at a random point,", () => {
       ...["bulkhead", "rateLimit", "bulkhead", "all"],
     ],
   };
+  for (const [file, forms] of FAMILIES) {
+    const own = Object.keys(forms);
+    families[`keep the same rules with forms/${file}`] = [...Object.keys(SEQUENTIAL), "all", "race", ...own, ...own];
+  }
+  if (FAMILIES.length > 0) {
+    families["keep them with every form together"] = Object.keys(ALL).filter((name) => !(name in LEAVES));
+  }
   for (const [title, forms] of Object.entries(families)) {
     it(title, async () => {
       const numRuns = Number(process.env.PROPERTY_RUNS ?? 600);

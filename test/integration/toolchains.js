@@ -6,14 +6,17 @@ import { ROOT } from "../support/helpers.js";
 
 const SOURCE = join(ROOT, "test/integration/toolchains");
 
-/** Here no formatter, linter or search for tests comes across them. */
-const HOME = join(ROOT, "node_modules/.cache/tryline-toolchains");
+const digest = createHash("sha256")
+  .update(readFileSync(join(SOURCE, "package-lock.json")))
+  .digest("hex");
+
+/** Here no formatter, linter or search for tests comes across them. Each lockfile has a folder of its own. */
+const HOME = join(ROOT, "node_modules/.cache/tryline-toolchains", digest.slice(0, 16));
 
 let installing;
 
 async function install() {
-  const lockfile = readFileSync(join(SOURCE, "package-lock.json"));
-  const marker = join(HOME, createHash("sha256").update(lockfile).digest("hex"));
+  const marker = join(HOME, "installed");
   if (existsSync(marker)) return;
   rmSync(HOME, { recursive: true, force: true });
   cpSync(SOURCE, HOME, { recursive: true });

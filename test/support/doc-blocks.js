@@ -9,14 +9,26 @@ export const PAGES = [
   ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : [])),
 ];
 
-/** Every fenced block of the manual, as `{ where, language, code }`. */
-export const BLOCKS = PAGES.flatMap((page) => {
+/** The code in the last comment `<!-- kind … -->` of a text that `pattern` has narrowed to the right place. */
+const hidden = (text, pattern) => [...text.matchAll(pattern)].at(-1)?.[1] ?? "";
+
+/**
+ * Every fenced block of the manual, as `{ where, language, code }`. So that a block shows only what a user would type,
+ * its code includes three HTML comments, whose first lines are: `<!-- every block`, the latest one above it on the
+ * page; `<!-- before`, right above it; and `<!-- after`, right below it. `DOCS=docs/http.md` keeps to one page.
+ */
+export const BLOCKS = (process.env.DOCS?.split(",") ?? PAGES).flatMap((page) => {
   const text = readFileSync(join(ROOT, page), "utf8");
-  return [...text.matchAll(/^ *```(.*)\n([^]*?)^ *```$/gm)].map(({ 1: language, 2: code, index }) => ({
-    where: `${page}:${text.slice(0, index).split("\n").length}`,
-    language,
-    code,
-  }));
+  return [...text.matchAll(/^ *```(.*)\n([^]*?)^ *```$/gm)].map(({ 0: whole, 1: language, 2: shown, index }) => {
+    const [above, below] = [text.slice(0, index), text.slice(index + whole.length)];
+    const parts = [
+      hidden(above, /<!-- every block\n((?:(?!-->)[^])*)-->/g),
+      hidden(above, /<!-- before\n((?:(?!-->)[^])*)-->\s*$/g),
+      shown,
+      hidden(below, /^\s*<!-- after\n((?:(?!-->)[^])*)-->/g),
+    ];
+    return { where: `${page}:${above.split("\n").length}`, language, code: parts.join("") };
+  });
 });
 
 /** Defines tests that compile the blocks against the built package, strictly, and run each in a process of its own. */

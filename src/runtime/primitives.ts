@@ -9,8 +9,9 @@ import { isThenable } from "./show.js";
 /** A user's function, whose argument types were checked by the typed front. */
 export type Callback = (...args: never[]) => unknown;
 
-/** Calls `work({ signal })` and awaits the result. */
-export const call = (work: Callback): Node => new Node(Op.Call, undefined, work, "of", work);
+/** Calls `work({ signal })` where observers can see it, and awaits the result. */
+export const call = (work: Callback, name = "of", detail: unknown = work): Node =>
+  new Node(Op.Call, undefined, work, name, detail);
 
 /** Hands the fiber to an action. The interpreter does not run `source`: the action decides how and how often. */
 export const act = (action: Action, source?: Node, name?: string, detail?: unknown): Node =>

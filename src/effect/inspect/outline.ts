@@ -32,6 +32,8 @@ const STEP_MAKERS = /* @__PURE__ */ new Set<string | undefined>([
   "forEach",
   "using",
   "cache",
+  "transaction",
+  "batched",
 ]);
 
 const branchesOf = ({ detail }: Node): Branches | undefined =>

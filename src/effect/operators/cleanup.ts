@@ -52,7 +52,7 @@ export function using(acquire: (context: CallContext) => unknown, use: Callback,
   const cleanupOf = (resource: unknown): Node =>
     notify(release ? () => release(resource as never) : disposerOf(resource));
 
-  const action = (fiber: Fiber): Node | undefined => {
+  const action = (fiber: Fiber, node: Node): Node | undefined => {
     // An exit handler, since it must take hold of the resource even if the fiber has been cancelled meanwhile.
     fiber.guard((failure, resource) => {
       if (failure) return fail(failure);
@@ -60,7 +60,7 @@ export function using(acquire: (context: CallContext) => unknown, use: Callback,
       fiber.guard((result, value) => cleanUp(fiber, cleanup, result, value));
       return flatMap(succeed(resource), use);
     });
-    const acquired = acquire(new CallContext(fiber));
+    const acquired = fiber.perform(node, () => acquire(new CallContext(fiber)));
     if (!isThenable(acquired)) return succeed(acquired);
 
     const arrive = (resource: unknown): void => {

@@ -15,6 +15,7 @@ import {
 import { adviceOf, waitAskedBy } from "../errors/advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
+import { checkBudget, type RetryBudget } from "./budget.js";
 import { notify } from "./observe.js";
 import { sleep, sleepFully } from "./time.js";
 
@@ -34,6 +35,8 @@ export interface RetryOptions<E = Error> {
   readonly when?: ((error: E | Error, attempt: number) => Awaitable<boolean>) | undefined;
   /** Called before each wait of `delay` milliseconds, with the attempt that failed. */
   readonly onRetry?: ((error: E | Error, attempt: number, delay: number) => unknown) | undefined;
+  /** A `retryBudget` that pays for each extra attempt. When it is spent, the failure stands at once. */
+  readonly budget?: RetryBudget | undefined;
 }
 
 export function retry(source: Node, given: number | RetryOptions<unknown> | undefined): Node {
@@ -53,6 +56,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
   checkAtLeast("retry", "maxDelay", maxDelay, 0);
   checkOptionalFunction("retry", "when", when);
   checkOptionalFunction("retry", "onRetry", onRetry);
+  const budget = checkBudget("retry", (options as RetryOptions<unknown>).budget);
 
   /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
   function attempt(fiber: Fiber, number: number): undefined {
@@ -64,7 +68,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
       const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
       return flatMap(wanted, (again: unknown) => {
         const least = waitAskedBy(error);
-        if (!again || least > maxDelay) return fail(failure);
+        if (!again || least > maxDelay || budget?.spend() === false) return fail(failure);
         // `|| 0` is for zero times an overflowed factor.
         const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
         const ms = Math.max(least, jitter ? Math.ceil(backoff * (1 - fiber.clock.random() / 2)) : backoff);
@@ -82,6 +86,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
 
     const giveUp = (failure: Failure): Node => fail(marked(failure, { kind: "retry", attempts: number }));
     fiber.fork(onCatch(source, decide), (failure, value) => {
+      if (!failure) budget?.earn();
       if (!backOff) return fiber.resume(failure ? giveUp(failure) : succeed(value));
       const next = act(() => attempt(fiber, number + 1));
       fiber.resume(onExit(backOff, (cancelled) => (cancelled ? giveUp(cancelled) : next)));

@@ -7,3 +7,5 @@ export { hedge, type HedgeOptions } from "./hedge.js";
 export type { Policy } from "./policy.js";
 export { rateLimit, type RateLimitOptions } from "./rate-limit.js";
 export { LimiterUnavailableError, sharedRateLimit, type SharedRateLimitOptions } from "./shared-rate-limit.js";
+export type { RetryBudget } from "../operators/budget.js";
+export { retryBudget, type RetryBudgetOptions } from "./retry-budget.js";

@@ -2,3 +2,4 @@ export { http } from "./client.js";
 export { DecodeError, HttpError, NetworkError } from "./errors.js";
 export type { HttpClient, HttpFailure, HttpOptions, HttpRequest } from "./types.js";
 export { TimeoutError } from "../../effect/errors/library.js";
+export * from "./streams/index.js";

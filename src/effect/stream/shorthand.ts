@@ -1,9 +1,18 @@
-import { act, prepare, UNIT, UNWANTED, type Failure, type Fiber, type Node, type Settings } from "../runtime/index.js";
-import { checkFunction, checkOptions } from "./arguments.js";
-import { concurrencyOf, type ConcurrencyOptions } from "./operators/concurrent.js";
-import { openerOf, Pool, type Collect, type Source } from "./operators/pool.js";
-import { settingsOf, type RunOptions } from "./operators/run.js";
-import type { Step, ValueOf } from "./step.js";
+import {
+  act,
+  prepare,
+  UNIT,
+  UNWANTED,
+  type Failure,
+  type Fiber,
+  type Node,
+  type Settings,
+} from "../../runtime/index.js";
+import { checkFunction, checkOptions } from "../arguments.js";
+import { concurrencyOf, type ConcurrencyOptions } from "../operators/concurrent.js";
+import { openerOf, Pool, type Collect, type Source } from "../operators/pool.js";
+import { settingsOf, type RunOptions } from "../operators/run.js";
+import type { Step, ValueOf } from "../step.js";
 
 /** How a `stream` runs. `concurrency` defaults to 1. */
 export interface StreamOptions extends ConcurrencyOptions, RunOptions {

@@ -1,0 +1,1 @@
+export { stream, type StreamOptions } from "./shorthand.js";

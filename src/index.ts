@@ -9,6 +9,7 @@ export { TaggedError, type TaggedErrorClass } from "./effect/errors/tagged-error
 export { serializeError, type SerializedError } from "./effect/errors/serialize.js";
 export * from "./effect/stream/index.js";
 export * from "./effect/lifetimes/index.js";
+export * from "./effect/saga/index.js";
 export * from "./effect/policies/index.js";
 export * from "./effect/data/index.js";
 export * from "./effect/inspect/index.js";

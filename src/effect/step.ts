@@ -1,4 +1,4 @@
-import { ANY_FORMAT, NODE, refuseOtherFormat, type Node } from "../runtime/index.js";
+import { ANY_FORMAT, NODE, refuseOtherFormat, show, type Node } from "../runtime/index.js";
 
 /**
  * Anything that `flatMap`, `recoverWith`, `Try.from`, `Try.all` and `yield*` accept: a Try, Either, Result, Maybe,
@@ -76,6 +76,10 @@ export const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for("nodejs.util.in
 /** What Node hands to an `INSPECT` method to print a nested value. */
 export type Inspect = (value: unknown, options: object) => string;
 
+/** For inspectors that borrow Node's key but hand over no function, such as Vitest's. Some have theirs among the options. */
+export const inspectElsewhere: Inspect = (value, options) =>
+  (options as { inspect?: Inspect } | undefined)?.inspect?.(value, options) ?? show(value);
+
 /**
  * The base of the data types that are steps. The symbol-keyed members all live here, because a bundler cannot drop an
  * unused class that has a computed key.
@@ -106,7 +110,7 @@ export abstract class BaseStep<A, E, R, Lazy extends boolean> {
   }
 
   /** @internal */
-  [INSPECT](_depth: number, options: object, inspect: Inspect): string {
+  [INSPECT](_depth: number, options: object, inspect = inspectElsewhere): string {
     return this.print((value) => inspect(value, options));
   }
 }

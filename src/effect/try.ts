@@ -40,7 +40,7 @@ import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } f
 import { sleep, timeout } from "./operators/time.js";
 import { filter, named, transformIf } from "./operators/transform.js";
 import { serializeError } from "./errors/serialize.js";
-import { INSPECT, iterate, type Inspect } from "./step.js";
+import { INSPECT, inspectElsewhere, iterate } from "./step.js";
 import type { AnyStep, AnyYielded, Awaitable, ErrorOf, NeedsOf, ReturnedStep, Step } from "./step.js";
 import type { StepTypes, ValueOf, Yielded, YieldedStep } from "./step.js";
 
@@ -616,7 +616,7 @@ export class Try<out A, out E = Error, out R = never> {
   }
 
   /** @internal */
-  [INSPECT](_depth: number, options: object, inspect: Inspect): string {
+  [INSPECT](_depth: number, options: object, inspect = inspectElsewhere): string {
     return "ok" in this ? `Try ${inspect(Object.assign({}, this), options)}` : summarize(this.#node);
   }
 }

@@ -1,7 +1,7 @@
 import { isObject, nodeOf, show } from "../../runtime/index.js";
 import { checkFunction, checkNumber, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
-import { INSPECT, type Inspect } from "../step.js";
+import { INSPECT, inspectElsewhere } from "../step.js";
 import { Contents } from "./contents.js";
 import { jsonOf } from "./json.js";
 import { replayable, SKIP, traverse, type Link, type Stage } from "./pipeline.js";
@@ -19,7 +19,7 @@ const sequence = (): abstract new <T>() => { [Symbol.iterator](): Iterator<T> } 
       return traverse(this.link) as Iterator<T>;
     }
 
-    [INSPECT](_depth: number, options: object, inspect: Inspect): string {
+    [INSPECT](_depth: number, options: object, inspect = inspectElsewhere): string {
       return this.print((value) => inspect(value, options));
     }
   };

@@ -1,10 +1,10 @@
-import { isObject, nodeOf, show, tagOf, type Callback, type Node } from "../runtime/index.js";
+import { isObject, nodeOf, ours, show, tagOf, type Callback, type Node } from "../runtime/index.js";
 
 // Each check names the function (`where`), the argument and what it got, and gives the value back.
 
 /** Throws the error for a bad argument. */
 export function reject(where: string, name: string, expected: string, got: unknown, Kind = TypeError): never {
-  throw new Kind(`${where}: ${name} must be ${expected}, but got ${show(got)}`);
+  throw ours(new Kind(`${where}: ${name} must be ${expected}, but got ${show(got)}`));
 }
 
 export const checkFunction = <F = Callback>(where: string, name: string, value: F): F =>

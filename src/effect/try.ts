@@ -8,6 +8,7 @@ import {
   NODE,
   refuseOtherFormat,
   succeed,
+  tools,
   uncancellable,
   type Callback,
   type Failure,
@@ -17,6 +18,7 @@ import { checkDuration, checkFunction, checkStep } from "./arguments.js";
 import { Left, Right, type Either } from "./data/either.js";
 import type { NoSuchElementException, TimeoutError, ValidationError } from "./errors/library.js";
 import { summarize } from "./inspect/label.js";
+import { awaited } from "./operators/awaited.js";
 import { andFinally, using } from "./operators/cleanup.js";
 import { allSettled, any, combine, forEach, race, together, validate } from "./operators/concurrent.js";
 import type { ConcurrencyOptions, StepIn, Steps } from "./operators/concurrent.js";
@@ -48,7 +50,12 @@ import type { StepTypes, ValueOf, Yielded, YieldedStep } from "./step.js";
 export interface TryContext {
   /** Aborts when this part of the run is cancelled, or `retry` discards its attempt. Never aborts on success. */
   readonly signal: AbortSignal;
+  /** The whole milliseconds until the nearest `timeout` above, or `Infinity`. Only a hand-made context lacks it. */
+  readonly timeLeft?: number;
 }
+
+/** The context that a run makes. */
+type RunContext = TryContext & { readonly timeLeft: number };
 
 /** A finished run. It is a Try too, whose methods work on the result without running the original again. */
 export type Settled<A, E = Error> = Try<A, E> &
@@ -104,13 +111,22 @@ export class Try<out A, out E = Error, out R = never> {
   /** Use `Try.of`, `Try.success` or another static method. */
   private constructor(node: Node) {
     this.#node = node;
+    tools.onBuild?.(node);
   }
 
   // Make
 
-  /** Work to do when the chain runs, sync or async. Pass its `signal` on, so that cancellation reaches the work. */
-  static of<A>(work: (context: TryContext) => Awaitable<A>): Try<A, never> {
+  /** Work to do when the chain runs, sync or async. A cancellation aborts its `signal`, and does not wait for its promise. */
+  static of<A>(work: (context: RunContext) => Awaitable<A>): Try<A, never> {
     return new Try(call(checkFunction("Try.of", "callback", work)));
+  }
+
+  /**
+   * Like `Try.of`, but a cancellation aborts the signal and then waits for the promise. It is for work that cleans up
+   * after itself, such as a driver's `db.transaction(callback)`.
+   */
+  static awaited<A>(work: (context: RunContext) => Awaitable<A>): Try<A, never> {
+    return new Try(awaited(checkFunction("Try.awaited", "callback", work)));
   }
 
   /** A Try that gives `value`. */
@@ -483,6 +499,17 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Replaces any failure with a declared one. */
   mapFailure<E2>(handler: (error: E | Error) => Awaitable<E2>): Try<A, E2, R>;
+  /** Replaces the failures with this `name`. */
+  mapFailure<Name extends NameOf<E>, E2>(
+    name: Name,
+    handler: (error: Named<E, Name>) => Awaitable<E2>,
+  ): Try<A, NotNamed<E, Name> | E2, R>;
+  /** The form for a union of Trys. */
+  mapFailure<T extends AnyStep, Name extends string, E2>(
+    this: T,
+    name: OneOf<Name, NameOf<ErrorOf<T>>>,
+    handler: (error: Named<ErrorOf<T>, Name>) => Awaitable<E2>,
+  ): Try<ValueOf<T>, NotNamed<ErrorOf<T>, Name> | E2, NeedsOf<T>>;
   /** The form that takes the types of both errors as type arguments. The first is taken on trust. */
   mapFailure<From extends Error, To extends Error>(handler: (error: From) => Awaitable<To>): Try<A, To, R>;
   /** The form for a union of Trys. */
@@ -490,8 +517,9 @@ export class Try<out A, out E = Error, out R = never> {
     this: T,
     handler: (error: Caught<T>) => Awaitable<E2>,
   ): Try<ValueOf<T>, E2, NeedsOf<T>>;
-  mapFailure(handler: Callback): Erased {
-    return new Try(recover("mapFailure", this.#node, [checkFunction("mapFailure", "handler", handler)], asFailure));
+  mapFailure(first: string | Callback, handler?: Callback): Erased {
+    const args = typeof first === "string" ? [first, handler] : [checkFunction("mapFailure", "handler", first)];
+    return new Try(recover("mapFailure", this.#node, args, asFailure));
   }
 
   /** Replaces a failure that is an instance of a class with a declared one. */

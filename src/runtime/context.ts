@@ -12,4 +12,9 @@ export class CallContext {
   get signal(): AbortSignal {
     return (this.#signal ??= this.#fiber.newSignal());
   }
+
+  get timeLeft(): number {
+    const { deadline = Infinity, clock } = this.#fiber;
+    return Math.max(0, Math.ceil(deadline - clock.now()));
+  }
 }

@@ -1,10 +1,14 @@
 import { show, tagOf } from "./show.js";
 
-/** A place that a failure passed: a label, a timeout with its duration, or a retry with its attempts. */
+/** A place that a failure passed. */
 export type Mark =
   | { readonly kind: "named"; readonly label: string }
-  | { readonly kind: "timeout"; readonly ms: number }
-  | { readonly kind: "retry"; readonly attempts: number };
+  /** `branches` has the label of each branch that it cut off, where there is one. */
+  | { readonly kind: "timeout"; readonly ms: number; readonly branches: readonly string[] }
+  /** `stop` says why it stopped while it had attempts left. */
+  | { readonly kind: "retry"; readonly attempts: number; readonly stop?: string | undefined }
+  /** A step, with the lines of a stack trace that say where it was built. */
+  | { readonly kind: "step"; readonly label: string; readonly frames: readonly string[] };
 
 /** Why a step gave no value. It is immutable, so runs can share one, and it keeps the error itself untouched. */
 export interface Failure {
@@ -17,6 +21,8 @@ export interface Failure {
   readonly trail?: readonly Mark[] | undefined;
   /** How many marks were dropped from the middle of the trail. */
   readonly omitted?: number | undefined;
+  /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run. */
+  readonly awaiters?: Error | undefined;
 }
 
 /** How a step ended. `value` counts only if there is no `failure`. */

@@ -23,6 +23,7 @@ export class RuntimeFiber implements RootFiber, Task {
   next: Node | undefined;
   value: unknown = undefined;
   cancellation: Failure | undefined = undefined;
+  deadline: number | undefined = undefined;
   isWaiting = false;
   /** Whether its parent's cancellation passes it by. */
   isShielded = false;
@@ -80,7 +81,9 @@ export class RuntimeFiber implements RootFiber, Task {
   }
 
   shield(node: Node, onEnd: OnEnd): undefined {
-    this.fork(node, onEnd).isShielded = true;
+    const child = this.fork(node, onEnd);
+    child.isShielded = true;
+    child.deadline = undefined;
   }
 
   /** Called by the interpreter when a step has left the fiber waiting. That step may itself have ended the wait. */
@@ -98,8 +101,9 @@ export class RuntimeFiber implements RootFiber, Task {
     this.run.drain(this);
   }
 
-  fork(node: Node, onEnd: OnEnd): RuntimeFiber {
+  fork(node: Node, onEnd: OnEnd, deadline?: number): RuntimeFiber {
     const child = new RuntimeFiber(node, this.run, this.locals, onEnd, this);
+    child.deadline = deadline === undefined ? this.deadline : Math.min(deadline, this.deadline ?? Infinity);
     child.older = this.youngestChild;
     if (child.older) child.older.younger = child;
     this.youngestChild = child;
@@ -125,10 +129,12 @@ export class RuntimeFiber implements RootFiber, Task {
   cancel(cancellation: Failure): void {
     if (!this.onEnd) return;
     const tree: RuntimeFiber[] = [this];
-    // Shielded work may be using what earlier steps opened, so the signals above it stay live until it is done.
+    // Shielded work may be using what earlier steps opened, and a ready fiber may have no step left and so succeed. The
+    // signals of both, and those above them, stay live until the cancellation takes hold.
     const spared = new Set<RuntimeFiber | undefined>();
     for (const fiber of tree) {
-      const isBusy = fiber.cancellation ?? fiber.youngestChild?.isShielded;
+      const isReady = !fiber.isWaiting && fiber.next !== undefined;
+      const isBusy = fiber.cancellation ?? (isReady || fiber.youngestChild?.isShielded);
       fiber.cancellation ??= cancellation;
       if (isBusy) spared.add(fiber);
       else {
@@ -258,8 +264,7 @@ export class RuntimeFiber implements RootFiber, Task {
   }
 
   observe(observer: Observer): void {
-    const { observers = [] } = this.run;
-    if (!observers.some(({ name }) => name === observer.name)) this.run.observers = [...observers, observer];
+    this.run.observe(observer);
   }
 
   // Look

@@ -18,6 +18,7 @@ import { isThenable } from "./show.js";
 export function interpret(fiber: RuntimeFiber): void {
   // An action that replaces the stack also suspends the fiber, which ends this call.
   const { frames: stack, run } = fiber;
+  const { observers } = run;
   let { next, value } = fiber;
   let failure: Failure | undefined;
   fiber.next = fiber.value = undefined;
@@ -42,6 +43,8 @@ export function interpret(fiber: RuntimeFiber): void {
       fiber.end(failure, value);
       return;
     }
+
+    if (observers !== undefined) for (const observer of observers) observer.step?.(fiber, node);
 
     // The casts of `arg` below hold because primitives.ts makes every node.
     const { op, arg } = node;

@@ -32,8 +32,8 @@ interface Kernel {
 
   // Start and stop
 
-  /** Starts a child once the running fiber has suspended. The caller must suspend this one, and resume it later. */
-  fork(node: Node, onEnd: OnEnd): Fiber;
+  /** Starts a child once the running fiber has suspended. The caller must suspend this one, and resume it later. If it means to cancel the child at some time, that is `deadline`. */
+  fork(node: Node, onEnd: OnEnd, deadline?: number): Fiber;
   /** Prepares a run of its own, which may outlive this one. It has this run's clock, reporter and budget, and no locals unless asked. */
   detach(node: Node, onEnd: OnEnd, options?: { readonly keepLocals: boolean }): RootFiber;
   /** Ends the current wait: cancels the children that are left, and goes on with `node` after them. The first call wins. */
@@ -82,6 +82,8 @@ interface Kernel {
   readonly clock: RunClock;
   /** Why it was cancelled, from the moment that it was. */
   readonly cancellation: Failure | undefined;
+  /** The earliest time at which an ancestor means to cancel it. Shielded work has none from above. */
+  readonly deadline: number | undefined;
   /** `"active"` is ready or running. */
   readonly state: "active" | "waiting" | "ended";
   readonly parent: Fiber | undefined;
@@ -112,6 +114,8 @@ export interface Observer {
   wake?(fiber: Fiber, proceed: () => void): void;
   /** Around `Try.of`'s callback and each `fiber.perform`. What it gives or throws stands for the call's own, made or not. */
   perform?(fiber: Fiber, proceed: () => unknown, node: Node): unknown;
+  /** Told of each node that a fiber comes to, even a frame that the outcome passes by, from the fiber's next `enter` on. It may push a frame. */
+  step?(fiber: Fiber, node: Node): void;
   /** Gives the promise that a fiber is to wait for in place of `promise`. */
   await?(fiber: Fiber, promise: PromiseLike<unknown>): PromiseLike<unknown>;
   /** Told of each `fiber.emit`. */

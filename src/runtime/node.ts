@@ -1,5 +1,6 @@
 import type { Failure, Outcome } from "./failure.js";
 import { ANY_FORMAT, NODE, refuseOtherFormat } from "./format.js";
+import { ours } from "./own-errors.js";
 import { isObject, show } from "./show.js";
 
 /**
@@ -75,6 +76,8 @@ export function nodeOf(value: unknown): Node | undefined {
 
 /** The error for a callback or a generator that gave something other than a step. */
 export const notAStep = (value: unknown): TypeError =>
-  new TypeError(
-    `Expected a step such as a Try or an Either, but got ${show(value)}. Wrap it in Try.of, or use map for flatMap`,
+  ours(
+    new TypeError(
+      `Expected a step such as a Try or an Either, but got ${show(value)}. Wrap it in Try.of, or use map for flatMap`,
+    ),
   );

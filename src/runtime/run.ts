@@ -3,6 +3,7 @@ import type { Failure } from "./failure.js";
 import type { Fiber, Observer, Reporter, Settings } from "./kernel.js";
 import { around } from "./observers.js";
 import { FIRST_ALLOWANCE, type Budget } from "./scheduler.js";
+import { tools } from "./tools.js";
 
 /** A fiber, as its run's queue sees it. */
 export interface Task extends Fiber {
@@ -24,7 +25,7 @@ export class Run implements Budget {
   pace: Budget["pace"] = undefined;
   readonly clock: RunClock;
   readonly onSuppressed: Reporter | undefined;
-  observers: readonly Observer[] | undefined;
+  observers: readonly Observer[] | undefined = undefined;
   /** Whether something other than the run's own promises may wake it: a timer, a signal or another run. */
   isWakeable = false;
   /** Stops watching the run's signal. */
@@ -39,10 +40,15 @@ export class Run implements Budget {
     /** Runs a task until it suspends or ends. */
     readonly interpret: (task: never) => void,
   ) {
-    const observer = settings?.clock?.observer;
     this.clock = settings?.clock ?? systemClock;
     this.onSuppressed = settings?.onSuppressed;
-    this.observers = observer && [observer];
+    this.observe(tools.observer);
+    this.observe(settings?.clock?.observer);
+  }
+
+  observe(observer: Observer | undefined): void {
+    if (observer === undefined || this.observers?.some(({ name }) => name === observer.name)) return;
+    this.observers = [...(this.observers ?? []), observer];
   }
 
   enqueue(task: Task, end: QueueEnd): void {

@@ -1,16 +1,23 @@
 import type { Failure } from "./failure.js";
 import type { RuntimeFiber } from "./fiber.js";
+import type { Fiber } from "./kernel.js";
 import { outcome, type Node } from "./node.js";
 import { act, onExit } from "./primitives.js";
-import type { Fiber } from "./kernel.js";
+import { isObject } from "./show.js";
 
 /** The failures of shielded work inside each cancelled part. */
 const atRisk = /* @__PURE__ */ new WeakMap<RuntimeFiber, Failure[]>();
 
-/** Reports the failure of a cancelled fiber's shielded work, unless the cancelled part ends by giving it, as under a timeout it can. */
+/**
+ * Reports the failure of a cancelled fiber's shielded work, unless the cancelled part ends by giving it. Under a timeout
+ * it can: as its failure, or inside its result, as after `either`.
+ */
 function reportIfLost(fiber: RuntimeFiber, failure: Failure): void {
   let top = fiber;
-  while (top.parent?.cancellation) top = top.parent;
+  for (; top.parent?.cancellation; top = top.parent) {
+    // A parent that has been resumed has its outcome already.
+    if (top.parent.next) return fiber.report(failure);
+  }
   const known = atRisk.get(top);
   if (known) {
     known.push(failure);
@@ -21,10 +28,15 @@ function reportIfLost(fiber: RuntimeFiber, failure: Failure): void {
   atRisk.set(top, failures);
   top.onEnd = (result, value) => {
     const isHeard = parent && !(parent.next ?? parent.cancellation);
-    for (const each of failures) if (!isHeard || result?.error !== each.error) fiber.report(each);
+    const isGiven = ({ error }: Failure): boolean => isHeard === true && (!result || holds(result.error, error));
+    for (const each of failures) if (!isGiven(each)) fiber.report(each);
     onEnd?.(result, value);
   };
 }
+
+/** Whether `given` is `error`, or lists it among its `errors`. */
+const holds = (given: unknown, error: unknown): boolean =>
+  given === error || (isObject(given) && Array.isArray(given.errors) && given.errors.includes(error));
 
 /** Once `source` has begun, a cancellation waits for it. Its failure is reported if the cancellation would hide it. */
 export function uncancellable(source: Node, name?: string): Node {

@@ -1,6 +1,9 @@
-import { isObject } from "../../runtime/index.js";
+import { isObject, ours } from "../../runtime/index.js";
 
 const MAX_CAUSES = 10;
+
+/** Marks an error whose `cause` only tells what came before it, and so gives it no advice. */
+export const CAUSE_IS_HISTORY: unique symbol = /* @__PURE__ */ Symbol.for("tryline.causeIsHistory");
 
 /**
  * What an error says about being tried again. One that says nothing takes its cause's word, so that wrapping the
@@ -9,6 +12,7 @@ const MAX_CAUSES = 10;
 export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "transient"): unknown {
   for (let depth = 0; depth < MAX_CAUSES && isObject(error); depth++, error = error.cause) {
     if (error[key] !== undefined) return error[key];
+    if (CAUSE_IS_HISTORY in error) break;
   }
   return undefined;
 }
@@ -26,5 +30,5 @@ export function withAdviceOf(errors: unknown[], error: Error): Error {
   if (errors.length > 0 && errors.every((each) => adviceOf(each, "transient") === false)) advice.transient = false;
   const longestWait = errors.reduce<number>((longest, each) => Math.max(longest, waitAskedBy(each)), 0);
   if (longestWait > 0) advice.retryAfterMs = longestWait;
-  return Object.assign(error, advice);
+  return ours(Object.assign(error, advice));
 }

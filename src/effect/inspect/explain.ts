@@ -1,26 +1,11 @@
-import { clip, nodeOf, outcomeOf, TRAIL_END, type Failure, type Node } from "../../runtime/index.js";
+import { isObject, nodeOf, outcomeOf, type Failure, type Node } from "../../runtime/index.js";
+import { rejections } from "../errors/awaiters.js";
 import { serializeError } from "../errors/serialize.js";
-import { counted, describeError, headline, isErrorData, oneLine } from "./line.js";
+import { describeError, headline, isErrorData } from "./line.js";
+import { pathOf } from "./path.js";
 
 /** How many of an error's `errors` are listed. */
 const MAX_MEMBERS = 10;
-
-/** The places that a failure passed, innermost first. */
-function pathOf({ trail = [], omitted }: Failure): string[] {
-  let innermost: string | undefined;
-  const lines = trail.map((mark) => {
-    if (mark.kind === "retry") return `  after ${counted(mark.attempts, "attempt")}`;
-    if (mark.kind === "named") {
-      const label = `"${oneLine(clip(mark.label, 80))}"`;
-      innermost ??= label;
-      return `  in ${label}`;
-    }
-    // A timeout marks only a cancellation of its own making, so every mark before it was interrupted.
-    return `  timeout(${mark.ms}) ${innermost === undefined ? "expired" : `interrupted ${innermost}`}`;
-  });
-  if (omitted) lines.splice(TRAIL_END, 0, `  … ${omitted} more`);
-  return lines;
-}
 
 /** The members and causes of an error. `serializeError` has already cut cycles and bounded the depth. */
 function causesOf(data: unknown, indent: string): string[] {
@@ -43,22 +28,50 @@ function safeNodeOf(value: unknown): Node | undefined {
   }
 }
 
-/**
- * A readable report of what `run()` gave: the failure, the `.named` steps and `Try.fn` functions that it passed, what
- * a timeout interrupted, the attempts made, and the causes. Given a bare error, it reports the error and its causes.
- *
- * @example
- * const settled = await checkout.run();
- * if (!settled.ok) console.error(explain(settled));
- */
-export function explain(settled: unknown): string {
+/** The frames of an error's stack. Its message is left out, since that could pose as frames. */
+function framesOf(error: unknown): string {
+  try {
+    const { stack, message } = error as Partial<Error>;
+    if (typeof stack !== "string") return "";
+    const start = message ? stack.indexOf(message) : -1;
+    const rest = start < 0 ? stack : stack.slice(start + String(message).length);
+    return rest.match(/^ +at .*/gm)?.join("\n") ?? "";
+  } catch {
+    return "";
+  }
+}
+
+/** The failure behind the result of `run()`, or behind what a runner rejected with. A success has none. */
+function failureOf(settled: unknown): Failure | undefined {
   const node = safeNodeOf(settled);
-  if (!node) return [describeError(settled), ...causesOf(serializeError(settled), "")].join("\n");
+  if (!node) return isObject(settled) ? rejections().get(settled) : undefined;
   const outcome = outcomeOf(node);
   if (!outcome) throw new TypeError("explain: this Try is not settled. Pass the result of await run()");
-  const { failure } = outcome;
-  if (!failure) return "Succeeded";
-  const verb = (settled as { cancelled?: boolean }).cancelled ? "Cancelled" : "Failed";
-  const causes = causesOf(serializeError(failure.error), "");
-  return [`${verb} with ${describeError(failure.error)}`, ...pathOf(failure), ...causes].join("\n");
+  // A settled Try says that it was cancelled in a field of its own.
+  return outcome.failure && { ...outcome.failure, cancelled: (settled as { cancelled?: boolean }).cancelled === true };
+}
+
+/**
+ * A readable report of what `run()` gave, or of what `get()` rejected with: the failure, your line that made it, the
+ * labels that it passed, what a timeout cut off, why retrying stopped, who awaited the run, and the causes. Given any
+ * other error, it reports the error and its causes.
+ *
+ * @example
+ * await checkout.get().catch((error) => console.error(explain(error)));
+ */
+export function explain(settled: unknown): string {
+  const failure = failureOf(settled);
+  if (!failure) {
+    if (safeNodeOf(settled)) return "Succeeded";
+    return [describeError(settled), ...causesOf(serializeError(settled), "")].join("\n");
+  }
+  const { error, cancelled } = failure;
+  const title = `${cancelled ? "Cancelled" : "Failed"} with ${describeError(error)}`;
+  return [title, ...pathOf(failure, framesOf(error)), ...causesOf(serializeError(error), "")].join("\n");
+}
+
+/** `explain`, and then the error's whole stack if it has one: for a log that nobody can add to later. */
+export function explainWithStack(settled: unknown): string {
+  const frames = framesOf(failureOf(settled)?.error ?? settled);
+  return frames ? `${explain(settled)}\nStack:\n${frames}` : explain(settled);
 }

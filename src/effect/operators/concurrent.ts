@@ -6,6 +6,7 @@ import {
   nodeOf,
   onCatch,
   onExit,
+  ours,
   succeed,
   tagOf,
   thrown,
@@ -128,7 +129,7 @@ const winning = (node: Node): Node =>
 
 export const race = (steps: object): Node =>
   together("race", steps, undefined, winning, () =>
-    fail(thrown(new RangeError("Try.race: an empty array cannot settle"))),
+    fail(thrown(ours(new RangeError("Try.race: an empty array cannot settle")))),
   );
 
 export const any = (steps: object): Node =>

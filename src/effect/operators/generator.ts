@@ -7,6 +7,7 @@ import {
   nodeOf,
   notAStep,
   onExit,
+  ours,
   readyValue,
   succeed,
   tagOf,
@@ -58,7 +59,7 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "
       else {
         fiber.push(frame);
         if (node === undefined) throw notAStep(yielded);
-        if (node !== yielded) throw new TypeError("A step was given to yield: write yield* instead");
+        if (node !== yielded) throw ours(new TypeError("A step was given to yield: write yield* instead"));
         return node;
       }
     }

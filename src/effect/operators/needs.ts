@@ -1,4 +1,4 @@
-import { act, flatMap, local, map, outcome, succeed, type Fiber, type Node } from "../../runtime/index.js";
+import { act, flatMap, local, map, ours, outcome, succeed, type Fiber, type Node } from "../../runtime/index.js";
 import { isPlainObject } from "../arguments.js";
 
 /** In `R`: the chain has State steps, and needs `.withState(initial)`. */
@@ -87,7 +87,7 @@ export function withLogs(source: Node): Node {
 }
 
 function unmet(step: string, method: string): never {
-  throw new TypeError(`A ${step} step ran outside ${method}: call that on the chain before running it`);
+  throw ours(new TypeError(`A ${step} step ran outside ${method}: call that on the chain before running it`));
 }
 
 /** The node of a State step. `transition` is synchronous, which is what makes the update atomic. */

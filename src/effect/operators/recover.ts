@@ -6,6 +6,11 @@ import {
   map,
   onCatch,
   onExit,
+  marked,
+  outcome,
+  UNIT,
+  type ExitHandler,
+  type Fiber,
   replacing,
   succeed,
   type Callback,
@@ -38,12 +43,31 @@ function selectorOf(where: string, args: unknown[]): Selector {
   return (error) => (isObject(error) ? handlers.get(error.name) : undefined);
 }
 
+/** The name of the frame below a handler, whose `detail` holds the failure that is being handled. */
+export const HANDLING = "handling";
+
+/** Lets a handler that fails with the very error that it was given go on with that error's trail. */
+function keepTrail(fiber: Fiber, failure: Failure): void {
+  // A recursion through handlers reuses the frame, and so takes no memory. An observer's frame may lie on top of it.
+  const reused = fiber.frames.slice(-2).find(({ name }) => name === HANDLING);
+  const handling = (reused?.detail ?? {}) as { failure: Failure };
+  handling.failure = failure;
+  if (reused) return;
+  const rejoin: ExitHandler = (again, value) => {
+    if (!again || again.error !== handling.failure.error) return outcome(again, value);
+    return fail((again.trail ?? []).reduce(marked, replacing(handling.failure, again)));
+  };
+  fiber.push(onExit(UNIT, rejoin, HANDLING, handling));
+}
+
 /** Hands the selected failures to their handler. */
 export function recover(name: string, source: Node, args: unknown[], finish: Finish): Node {
   const select = selectorOf(name, args);
-  const handle = (failure: Failure): Node => {
+  const handle = (failure: Failure, fiber: Fiber): Node => {
     const handler = select(failure.error);
-    return handler ? finish(succeed(failure.error), handler, failure) : fail(failure);
+    if (!handler) return fail(failure);
+    if (failure.trail && finish !== asFailure) keepTrail(fiber, failure);
+    return finish(succeed(failure.error), handler, failure);
   };
   return onCatch(source, handle, name, args[0]);
 }

@@ -11,11 +11,13 @@ import {
   type Failure,
   type Fiber,
   type Node,
+  type RunClock,
 } from "../../runtime/index.js";
 import { adviceOf, waitAskedBy } from "../errors/advice.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { checkBudget, type RetryBudget } from "./budget.js";
+import { RETRYING } from "./cut-off.js";
 import { notify } from "./observe.js";
 import { sleep, sleepFully } from "./time.js";
 
@@ -29,7 +31,7 @@ export interface RetryOptions<E = Error> {
   readonly factor?: number | undefined;
   /** The longest wait. An error whose `retryAfterMs` is longer ends the retries. Default 30,000. */
   readonly maxDelay?: number | undefined;
-  /** Whether each wait is shortened at random, by up to a half. Default true. */
+  /** Whether each wait varies at random: down to half the backoff, or up to a quarter above what the error asks for. Default true. */
   readonly jitter?: boolean | undefined;
   /** Whether to try again after attempt number `attempt`, counted from 1. By default, unless the error or its cause has `retryable: false`. */
   readonly when?: ((error: E | Error, attempt: number) => Awaitable<boolean>) | undefined;
@@ -39,57 +41,80 @@ export interface RetryOptions<E = Error> {
   readonly budget?: RetryBudget | undefined;
 }
 
+/** The wait after attempt number `number`. Jitter shortens a backoff, but lengthens a wait that the error asked for. */
+function waitAfter(
+  number: number,
+  asked: number,
+  { delay, factor, maxDelay, jitter }: Backoff,
+  clock: RunClock,
+): number {
+  // `|| 0` is for zero times an overflowed factor.
+  const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
+  if (!jitter) return Math.max(asked, backoff);
+  const chance = clock.random();
+  const lengthened = Math.min(Math.ceil(asked * (1 + chance / 4)), maxDelay);
+  return Math.max(lengthened, Math.ceil(backoff * (1 - chance / 2)));
+}
+
+interface Backoff {
+  readonly delay: number;
+  readonly factor: number;
+  readonly maxDelay: number;
+  readonly jitter: boolean;
+}
+
 export function retry(source: Node, given: number | RetryOptions<unknown> | undefined): Node {
-  const options = given === undefined || isPlainObject(given) ? checkOptions("retry", given) : { retries: given };
-  const {
-    retries = 3,
-    delay = 100,
-    factor = 2,
-    maxDelay = 30_000,
-    jitter = true,
-    when,
-    onRetry,
-  } = options as RetryOptions<unknown>;
+  const options = (
+    given === undefined || isPlainObject(given) ? checkOptions("retry", given) : { retries: given }
+  ) as RetryOptions<unknown>;
+  const { retries = 3, delay = 100, factor = 2, maxDelay = 30_000, jitter = true, when, onRetry } = options;
   checkCount("retry", "retries", retries, 0);
   checkAtLeast("retry", "delay", delay, 0);
   checkAtLeast("retry", "factor", factor, 0);
   checkAtLeast("retry", "maxDelay", maxDelay, 0);
   checkOptionalFunction("retry", "when", when);
   checkOptionalFunction("retry", "onRetry", onRetry);
-  const budget = checkBudget("retry", (options as RetryOptions<unknown>).budget);
+  const budget = checkBudget("retry", options.budget);
+
+  /** Why a failure is not tried again although attempts are left, if it is not. Otherwise the attempt has been paid for. */
+  function reasonToStop(isWanted: unknown, asked: number): string | undefined {
+    if (!isWanted) return "the error is not one to retry";
+    if (asked > maxDelay) return `the error asks to wait ${asked} ms, and maxDelay is ${maxDelay}`;
+    return budget?.spend() === false ? "the budget is spent" : undefined;
+  }
 
   /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
-  function attempt(fiber: Fiber, number: number): undefined {
-    let backOff: Node | undefined;
+  function attempt(fiber: Fiber, number: number, previous?: Failure): undefined {
+    let stop: string | undefined;
+    /** The wait and the next attempt, once it is settled that there is one. */
+    let next: Node | undefined;
+    const giveUp = (failure: Failure): Node => fail(marked(failure, { kind: "retry", attempts: number, stop }));
 
     const decide = (failure: Failure, child: Fiber): Node => {
       if (number > retries) return fail(failure);
       const { error } = failure;
       const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
-      return flatMap(wanted, (again: unknown) => {
-        const least = waitAskedBy(error);
-        if (!again || least > maxDelay || budget?.spend() === false) return fail(failure);
-        // `|| 0` is for zero times an overflowed factor.
-        const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
-        const ms = Math.max(least, jitter ? Math.ceil(backoff * (1 - fiber.clock.random() / 2)) : backoff);
-        return flatMap(
-          notify(() => onRetry?.(error, number, ms)),
-          () => {
-            if (least > 0) backOff = sleepFully(ms);
-            else backOff = ms > 0 ? sleep(ms) : UNIT;
-            child.cancel({ ...failure, cancelled: true });
-            return fail(child.abortSignals());
-          },
-        );
+      return flatMap(wanted, (isWanted: unknown) => {
+        const asked = waitAskedBy(error);
+        stop = reasonToStop(isWanted, asked);
+        if (stop) return fail(failure);
+        const ms = waitAfter(number, asked, { delay, factor, maxDelay, jitter }, fiber.clock);
+        fiber.emit("retry", { attempt: number, delay: ms });
+        const told = notify(() => onRetry?.(error, number, ms));
+        return flatMap(told, () => {
+          const again = act(() => attempt(fiber, number + 1, failure));
+          let wait = UNIT;
+          if (ms > 0) wait = asked > 0 ? sleepFully(ms) : sleep(ms);
+          next = onExit(wait, (cancelled) => (cancelled ? giveUp(cancelled) : again), RETRYING, failure);
+          child.cancel({ ...failure, cancelled: true });
+          return fail(child.abortSignals());
+        });
       });
     };
 
-    const giveUp = (failure: Failure): Node => fail(marked(failure, { kind: "retry", attempts: number }));
-    fiber.fork(onCatch(source, decide), (failure, value) => {
+    fiber.fork(onCatch(source, decide, RETRYING, previous), (failure, value) => {
       if (!failure) budget?.earn();
-      if (!backOff) return fiber.resume(failure ? giveUp(failure) : succeed(value));
-      const next = act(() => attempt(fiber, number + 1));
-      fiber.resume(onExit(backOff, (cancelled) => (cancelled ? giveUp(cancelled) : next)));
+      fiber.resume(next ?? (failure ? giveUp(failure) : succeed(value)));
     });
   }
 

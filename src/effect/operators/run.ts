@@ -1,6 +1,8 @@
 import {
   execute,
   executeSync,
+  isError,
+  isObject,
   fail,
   onExit,
   outcome,
@@ -13,6 +15,7 @@ import {
   type Settings,
 } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, checkOptions, reject } from "../arguments.js";
+import { rejections, withAwaiters } from "../errors/awaiters.js";
 import { recover, type Finish } from "./recover.js";
 
 /** A source of time for a run. It is opaque: `virtualClock()` from `tryline/testing` makes one. */
@@ -42,9 +45,15 @@ export function settingsOf(where: string, options: RunOptions | undefined): Sett
 }
 
 /** Makes a runner's result from a run's outcome. */
-export type Conclude = (failure: Failure | undefined, value: unknown) => unknown;
+export type Conclude = (failure: Failure | undefined, value?: unknown) => unknown;
 
-export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise.reject(failure.raw) : value);
+export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise.reject(remembered(failure)) : value);
+
+/** What to reject with or throw. The failure is kept beside it, for `explain`. */
+function remembered(failure: Failure): unknown {
+  if (isObject(failure.raw)) rejections().set(failure.raw, failure);
+  return failure.raw;
+}
 
 /** Runs a chain, and promises what `conclude` makes of its outcome. Bad options are the run's failure, since an async runner never throws. */
 export function launch(
@@ -65,7 +74,8 @@ export function launch(
   let resolved: Promise<unknown> | undefined;
   execute(node, settings, (failure, value) => {
     chain.latest = failure ?? null;
-    const result = conclude(failure, value);
+    const isWorthTracing = failure !== undefined && !failure.cancelled && isError(failure.error);
+    const result = isWorthTracing ? withAwaiters(failure, conclude) : conclude(failure, value);
     if (resolve) resolve(result);
     else resolved = Promise.resolve(result);
   });
@@ -106,6 +116,6 @@ const notSync = (): Error => new Error("getSync: a step is async, so the run was
 export function getSync(chain: Node): unknown {
   const { failure, value } = executeSync(chain, notSync);
   chain.latest = failure ?? null;
-  if (failure) throw failure.raw;
+  if (failure) throw remembered(failure);
   return value;
 }

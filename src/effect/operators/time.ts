@@ -4,15 +4,20 @@ import {
   declared,
   flatMap,
   marked,
+  ours,
   outcome,
   replacing,
   UNIT,
   type Action,
+  type Failure,
   type Fiber,
+  type OnEnd,
   type Node,
 } from "../../runtime/index.js";
+import { CAUSE_IS_HISTORY } from "../errors/advice.js";
 import { TimeoutError } from "../errors/library.js";
 import { adviseTimeout } from "../unrepeatable.js";
+import { underWay } from "./cut-off.js";
 
 const setTimer: Action = (fiber, { detail: ms }) =>
   fiber.wait(fiber.clock.timer(fiber.resume.bind(fiber), ms as number));
@@ -32,22 +37,31 @@ export const sleepFully = (ms: number): Node =>
     });
   });
 
+function timeoutError(ms: number, retried: Failure | undefined): Error {
+  const error = ours(new TimeoutError(`Timed out after ${ms} ms`, retried && { cause: retried.error }));
+  return retried ? Object.defineProperty(error, CAUSE_IS_HISTORY, {}) : error;
+}
+
 /** Cancels `source` at the deadline, with the TimeoutError as the reason, and fails with it once `source` has unwound. */
 export function timeout(source: Node, ms: number): Node {
   const action = (fiber: Fiber): undefined => {
-    let error: Error | undefined;
-    const child: Fiber = fiber.fork(source, (failure, value) => {
-      if (failure?.cancelled && error) {
+    const { clock } = fiber;
+    let expiry: { readonly error: Error; readonly branches: string[] } | undefined;
+    const onEnd: OnEnd = (failure, value) => {
+      if (failure?.cancelled && expiry) {
+        const { error, branches } = expiry;
         adviseTimeout(child, error);
-        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), { kind: "timeout", ms });
+        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), { kind: "timeout", ms, branches });
       }
       fiber.resume(outcome(failure, value));
-    });
-    const expire = (): void => {
-      error = new TimeoutError(`Timed out after ${ms} ms`);
-      child.cancel(cancelledBy(error));
     };
-    fiber.wait(fiber.clock.timer(expire, ms));
+    const child = fiber.fork(source, onEnd, clock.now() + ms);
+    const expire = (): void => {
+      const { branches, retried } = underWay(child);
+      expiry = { error: timeoutError(ms, retried), branches };
+      child.cancel(cancelledBy(expiry.error));
+    };
+    fiber.wait(clock.timer(expire, ms));
   };
   return act(action, source, "timeout", ms);
 }

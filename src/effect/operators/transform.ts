@@ -6,6 +6,8 @@ import {
   map,
   marked,
   onExit,
+  ours,
+  outcome,
   readyValue,
   show,
   succeed,
@@ -46,7 +48,9 @@ export function filter(name: "filter" | "filterNot", source: Node, predicate: Ca
 }
 
 const refusal = (verdict: string, value: unknown): Error =>
-  new NoSuchElementException(`Predicate ${verdict} for ${typeof value === "string" ? clip(value, 80) : show(value)}`);
+  ours(
+    new NoSuchElementException(`Predicate ${verdict} for ${typeof value === "string" ? clip(value, 80) : show(value)}`),
+  );
 
 /** Leaves a label on the trail of any failure or cancellation that passes. */
 export function named(source: Node, label: string): Node {
@@ -58,3 +62,6 @@ export function named(source: Node, label: string): Node {
     label,
   );
 }
+
+/** Labels work, such as a request, for the report of a timeout that cuts it off. Unlike `named` it leaves no mark of its own. */
+export const activity = (source: Node, label: string): Node => onExit(source, outcome, "activity", label);

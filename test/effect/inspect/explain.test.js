@@ -3,7 +3,11 @@ import { expect } from "chai";
 import { explain, TaggedError, Try } from "tryline";
 import { virtualClock } from "tryline/testing";
 
-const report = async (chain, options) => explain(await chain.run({ clock: virtualClock(), ...options })).split("\n");
+/** The report, less the lines that name files, which lines.test.js is about. */
+const report = async (chain, options) =>
+  explain(await chain.run({ clock: virtualClock(), ...options }))
+    .split("\n")
+    .filter((line) => !/^ {2}(at|awaited by) /.test(line));
 const down = Try.failure(new Error("down"));
 
 describe("explain", () => {
@@ -46,7 +50,7 @@ describe("explain", () => {
   it("keeps the path through mapFailure, and forgets that of a recovered failure", async () => {
     const inner = down.named("inner");
     expect(await report(inner.mapFailure(() => "mapped"))).to.eql(['Failed with "mapped"', '  in "inner"']);
-    expect(await report(inner.recoverWith(() => down))).to.eql(["Failed with Error: down"]);
+    expect(await report(inner.recoverWith(() => Try.failure(new Error("down"))))).to.eql(["Failed with Error: down"]);
   });
 
   it("keeps the path on the outcome, so that runs which share an error do not share a path", async () => {

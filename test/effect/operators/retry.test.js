@@ -93,7 +93,7 @@ describe("retry", () => {
   });
 
   it("waits the rest of retryAfterMs when its timer fires early", async () => {
-    const result = flaky({ retryAfterMs: 150 }).retry({ retries: 1, delay: 0 }).run();
+    const result = flaky({ retryAfterMs: 150 }).retry({ retries: 1, delay: 0, jitter: false }).run();
     performance.now = () => clock.now - 0.5;
     await clock.tickAsync(200);
     await result;

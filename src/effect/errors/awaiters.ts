@@ -1,0 +1,27 @@
+import { ownErrors, shared, type Failure } from "../../runtime/index.js";
+
+/** For each error that a runner rejected with, the failure of the latest such run. */
+export const rejections = (): WeakMap<object, Failure> => shared("rejections", () => new WeakMap());
+
+/** The lines of a stack trace that name awaiting functions. */
+export const asyncFramesOf = (trace: Error | undefined): string[] => trace?.stack?.match(/^ +at async .*/gm) ?? [];
+
+/**
+ * Adds the async functions that await a run to its failure, and to the stack of an error of the library's.
+ *
+ * V8 finds them by following the promise of the async function that is running. So the run's promise must follow this
+ * one's, which it does from the second microtask on. A success never comes here, and so pays nothing.
+ */
+export async function withAwaiters<T>(failure: Failure, conclude: (failure: Failure) => T): Promise<T> {
+  await Promise.resolve();
+  await Promise.resolve();
+  const awaiters = new Error();
+  const error = failure.error as Error;
+  // Once only, so that an error which many runs share does not grow.
+  if (ownErrors().delete(error)) {
+    const steps = failure.trail?.flatMap((mark) => (mark.kind === "step" ? mark.frames : [])) ?? [];
+    // The error may have been frozen meanwhile.
+    Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
+  }
+  return conclude({ ...failure, awaiters });
+}

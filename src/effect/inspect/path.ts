@@ -1,0 +1,49 @@
+import { clip, TRAIL_END, type Failure, type Mark } from "../../runtime/index.js";
+import { asyncFramesOf } from "../errors/awaiters.js";
+import { placeOf, userFramesOf } from "./frames.js";
+import { counted, oneLine } from "./line.js";
+
+/** How many of the branches that a timeout cut off are named. */
+const MAX_BRANCHES = 10;
+const MAX_PLACE = 500;
+
+const quote = (label: string): string => `"${oneLine(clip(label, 80))}"`;
+const place = (frame: string): string => oneLine(clip(placeOf(frame), MAX_PLACE));
+
+function listOf(labels: readonly string[]): string {
+  const listed = labels.slice(0, MAX_BRANCHES).map(quote).join(", ");
+  return labels.length > MAX_BRANCHES ? `${listed} and ${labels.length - MAX_BRANCHES} more` : listed;
+}
+
+function linesOf(mark: Mark): string[] {
+  switch (mark.kind) {
+    case "named":
+      return [`in ${quote(mark.label)}`];
+    case "retry":
+      return [`after ${counted(mark.attempts, "attempt")}${mark.stop ? `: ${mark.stop}` : ""}`];
+    case "timeout":
+      return [`timeout(${mark.ms}) ${mark.branches.length > 0 ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
+    case "step":
+      return mark.frames.map((frame, index) =>
+        index === 0 ? `through ${oneLine(mark.label)} at ${place(frame)}` : `  called by ${place(frame)}`,
+      );
+  }
+}
+
+/** The line of the user's code that made an error, unless the library's stack holds only what the trail and the awaiters tell. */
+function originOf({ trail = [] }: Failure, stack: unknown): string[] {
+  const [first] = userFramesOf(stack);
+  const isTold =
+    first?.includes(" at async ") || trail.some((mark) => mark.kind === "step" && mark.frames[0] === first);
+  return first === undefined || isTold ? [] : [`at ${place(first)}`];
+}
+
+/** The way that a failure took: where its error was made, the places that it passed, and who awaited the run. */
+export function pathOf(failure: Failure, stack: unknown): string[] {
+  const marks = (failure.trail ?? []).map(linesOf);
+  if (failure.omitted) marks.splice(TRAIL_END, 0, [`… ${failure.omitted} more`]);
+  const awaiters = userFramesOf(asyncFramesOf(failure.awaiters).join("\n")).map(
+    (frame) => `awaited by ${place(frame)}`,
+  );
+  return [...originOf(failure, stack), ...marks.flat(), ...awaiters].map((line) => `  ${line}`);
+}

@@ -1,0 +1,13 @@
+import { shared } from "./format.js";
+import type { Observer } from "./kernel.js";
+import type { Node } from "./node.js";
+
+/** What a tool can set for the whole process, in every copy of the library. */
+export interface Tools {
+  /** Observes each run that starts from now on. */
+  observer: Observer | undefined;
+  /** Told of the node of each step that a user builds. */
+  onBuild: ((node: Node) => void) | undefined;
+}
+
+export const tools = /* @__PURE__ */ shared<Tools>("tools", () => ({ observer: undefined, onBuild: undefined }));

@@ -4,7 +4,7 @@ import { checkFunction, checkOptions, checkStep, reject } from "../../effect/arg
 import { headline, isErrorData } from "../../effect/inspect/line.js";
 import { serializeError } from "../../effect/errors/serialize.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { act, local, outcome, thrown, type Failure, type Fiber, type Observer } from "../../runtime/index.js";
+import { act, isError, local, outcome, thrown, type Failure, type Fiber, type Observer } from "../../runtime/index.js";
 
 /** OpenTelemetry's options for a span, such as `attributes`, `kind` and `links`, and the tracer to use. */
 export interface SpanOptions extends StartOptions {
@@ -21,14 +21,43 @@ const TRACE_CONTEXT = /* @__PURE__ */ local<Context>("traceContext");
 const tracing = (host: Context): Observer => ({
   name: "tracing",
   enter: (fiber, proceed) => context.with(fiber.getLocal(TRACE_CONTEXT) ?? host, proceed),
+  event(fiber, event, attributes) {
+    try {
+      trace.getSpan(fiber.getLocal(TRACE_CONTEXT) ?? host)?.addEvent(`tryline.${event}`, attributes);
+    } catch (error) {
+      // A broken tracer must not change what the work gives.
+      fiber.report(thrown(error));
+    }
+  },
 });
+
+/** The names that a subclass inherits when it sets none. */
+const BUILT_IN_NAMES = /* @__PURE__ */ new Set([
+  "Error",
+  "AggregateError",
+  "EvalError",
+  "RangeError",
+  "ReferenceError",
+  "SyntaxError",
+  "TypeError",
+  "URIError",
+]);
+
+/** An error's own name, or else that of its class. A name comes first, since minifying changes only the class's. */
+function typeOf(error: unknown, name: string): string {
+  const className =
+    isError(error) && BUILT_IN_NAMES.has(name) && (error.constructor as { name?: unknown } | undefined)?.name;
+  return typeof className === "string" && className !== "" ? className : name;
+}
 
 function recordFailure(open: Span, { error }: Failure): void {
   const data = serializeError(error);
   if (isErrorData(data)) {
     const { name, message, stack } = data;
     open.recordException(typeof stack === "string" ? { name, message, stack } : { name, message });
-    open.setAttribute("error.type", name).setStatus({ code: SpanStatusCode.ERROR, message: message || name });
+    open
+      .setAttribute("error.type", typeOf(error, name))
+      .setStatus({ code: SpanStatusCode.ERROR, message: message || name });
   } else {
     const message = typeof data === "string" ? data : headline(data);
     open.recordException(message);

@@ -1,0 +1,12 @@
+/**
+ * Importing this module records where each step is built, so that stacks and `explain` give the file and line of every
+ * step that a failure passed. Import it before any chain is built, or start with `node --import tryline/debug`.
+ *
+ * @module
+ */
+import { recordSites } from "../../effect/inspect/sites.js";
+import { tools } from "../../runtime/index.js";
+import { stepTracer } from "./tracer.js";
+
+recordSites();
+tools.observer = stepTracer;

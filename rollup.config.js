@@ -90,6 +90,8 @@ const scriptEntry = {
 function onwarn(warning) {
   // Helper types stay private on purpose. The package tests emit a consumer's declarations to show that none is needed.
   if (warning.message.includes("private shared type exports")) return;
+  // tryline/debug is imported for its effect, and so declares nothing.
+  if (warning.code === "EMPTY_BUNDLE" && warning.names.join() === "debug") return;
   throw new Error(warning.message);
 }
 

@@ -286,6 +286,13 @@ export class Try<out A, out E = Error, out R = never> {
   ): Try<ValueOf<S>, ErrorOf<T | S>, NeedsOf<T | S>>;
   /** The form that takes the new value's type as its type argument. */
   flatMap<B, E2 = Error, R2 = never>(callback: (value: A) => Awaitable<Step<B, E2, R2>>): Try<B, E | E2, R | R2>;
+  /** It accepts nothing new. Past three forms the compiler reports only the last, and this one's error says what to do. */
+  flatMap<B, E2 = Error, R2 = never>(
+    callback: (
+      value: A,
+    ) =>
+      Awaitable<Step<B, E2, R2>> | { readonly "flatMap needs a step. For a plain value or a promise, use map": never },
+  ): Try<B, E | E2, R | R2>;
   flatMap(callback: Callback): Erased {
     return new Try(flatMap(this.#node, checkFunction("flatMap", "callback", callback), "flatMap", callback));
   }
@@ -449,6 +456,10 @@ export class Try<out A, out E = Error, out R = never> {
     handler: (error: Named<ErrorOf<T>, Name>) => Awaitable<B>,
   ): Try<ValueOf<T> | B, NotNamed<ErrorOf<T>, Name>, NeedsOf<T>>;
   /** Turns failures into values by a table of names. Annotate the result as `Try<A, never>` to be sure that none is left. */
+  recover<Table extends Handlers<E>>(
+    handlers: Table & OnlyNamesOf<E, Table>,
+  ): Try<A | Awaited<Returned<Table>>, NotNamed<E, Handled<Table>>, R>;
+  /** It accepts nothing new. Past three forms the compiler reports only the last, and this one's error is at the key that is wrong. */
   recover<Table extends Handlers<E>>(
     handlers: Table & OnlyNamesOf<E, Table>,
   ): Try<A | Awaited<Returned<Table>>, NotNamed<E, Handled<Table>>, R>;

@@ -32,8 +32,10 @@ export type Handlers<E, Result = unknown> = {
   readonly [Name in NameOf<E>]?: (error: Named<E, Name>) => Result;
 };
 
-/** Makes a key that is no name in `E` a compile error. */
-export type OnlyNamesOf<E, Table> = { readonly [Key in Exclude<keyof Table, NameOf<E>>]: never };
+/** Makes a key that is no name in `E` a compile error that names it. No handler has the property that it asks for. */
+export type OnlyNamesOf<E, Table> = {
+  readonly [Key in Exclude<keyof Table, NameOf<E>>]: Record<`${Key & string} is not among the failures`, NameOf<E>>;
+};
 
 /** The keys for which a table is sure to have a handler. */
 export type Handled<Table> = { [Key in keyof Table]-?: undefined extends Table[Key] ? never : Key }[keyof Table];

@@ -79,7 +79,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
   /** Why a failure is not tried again although attempts are left, if it is not. Otherwise the attempt has been paid for. */
   function reasonToStop(isWanted: unknown, asked: number): string | undefined {
     if (!isWanted) return "the error is not one to retry";
-    if (asked > maxDelay) return `the error asks to wait ${asked} ms, and maxDelay is ${maxDelay}`;
+    if (asked > maxDelay) return `the error asks to wait ${asked} ms, which is over maxDelay`;
     return budget?.spend() === false ? "the budget is spent" : undefined;
   }
 

@@ -1,1 +1,1 @@
-export {};
+export { saga, undoWith, type NeedsSaga } from "./operators.js";

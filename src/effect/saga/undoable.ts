@@ -1,0 +1,117 @@
+import {
+  act,
+  fail,
+  local,
+  outcome,
+  show,
+  succeed,
+  uncancellable,
+  type Failure,
+  type Fiber,
+  type Local,
+  type Node,
+} from "../../runtime/index.js";
+import { notify, type Listener } from "../operators/observe.js";
+import { SUPERVISOR } from "../supervisor.js";
+import { NOTES, type Note, type Notes } from "./notes.js";
+import { carryOut, inSaga } from "./saga.js";
+
+/** The locals behind `withState`, `provide` and `withLogs`, which may stand between a step and its saga. */
+const NEEDS: readonly Local<unknown>[] = ["state", "provided", "logs"];
+
+/** The nearest step with `undoWith`. */
+export const UNDOABLE = /* @__PURE__ */ local<UndoableStep>("undoableStep");
+
+/** The key of a checkpoint that stands between here and a saga. */
+export const SKIPPABLE = /* @__PURE__ */ local<string | undefined>("skippable");
+
+/** One run of a step with `undoWith`. The checkpoints inside it tell it what they did. */
+export class UndoableStep {
+  readonly keys: string[] = [];
+  /** Whether its value is a stored one whose undo has begun and not succeeded. */
+  isHalfUndone = false;
+  /** Whether its undo is among the saga's notes. */
+  private isNoted = false;
+  private readonly needs: readonly unknown[];
+  private readonly outer: UndoableStep | undefined;
+
+  constructor(
+    readonly source: Node,
+    private readonly undo: Listener,
+    private readonly notes: Notes,
+    fiber: Fiber,
+  ) {
+    this.needs = NEEDS.map((key) => fiber.getLocal(key));
+    this.outer = fiber.getLocal(UNDOABLE);
+  }
+
+  /** Notes the undo, once. */
+  succeeded(value: unknown): void {
+    if (!this.isNoted) this.notes.add(this.noteFor(value));
+    this.isNoted = true;
+  }
+
+  /** Told that the whole step was skipped for a stored value. Under a `retry`, the saga may have its undo already. */
+  skipped(key: string): void {
+    this.isNoted = this.notes.covers(key);
+  }
+
+  /** The exit handler of the step's own fiber. */
+  end(failure: Failure | undefined, value: unknown, fiber: Fiber): Node {
+    const { outer } = this;
+    if (failure) {
+      if (!outer) return fail(failure);
+      for (const key of this.keys) outer.keys.push(key);
+      outer.isHalfUndone ||= this.isHalfUndone;
+      return fail(failure);
+    }
+    if (this.isHalfUndone) {
+      fiber.getLocal(SUPERVISOR)?.discard(fiber);
+      return carryOut(fiber, this.noteFor(value));
+    }
+    this.succeeded(value);
+    return succeed(value);
+  }
+
+  /** An undo is a saga of its own. It has the step's needs, and its checkpoints go with the step's. */
+  private noteFor(value: unknown): Note {
+    const undo = act((fiber) => {
+      for (const [index, key] of NEEDS.entries()) {
+        if (fiber.getLocal(key) !== this.needs[index]) fiber.setLocal(key, this.needs[index]);
+      }
+      fiber.setLocal(NOTES, undefined);
+      fiber.setLocal(UNDOABLE, this);
+      const { undo: listener } = this;
+      // The typed front has matched the step's value to the listener.
+      return inSaga(notify(() => listener(value as never), "all steps"));
+    });
+    return { undo, keys: this.keys };
+  }
+}
+
+function notesFor(fiber: Fiber): Notes {
+  const notes = fiber.getLocal(NOTES);
+  if (!notes) throw new TypeError("A step with undoWith ran outside a saga: add .pipe(saga) to the chain around it");
+  const key = fiber.getLocal(SKIPPABLE);
+  if (key === undefined) return notes;
+  const message =
+    `A step with undoWith is inside checkpoint(${show(key)}), so an attempt that skips it could not undo it. ` +
+    "Give the step a checkpoint of its own instead: .pipe(checkpoint(key), undoWith(undo))";
+  throw Object.assign(new TypeError(message), { retryable: false });
+}
+
+/** Runs `source` under a shield, and notes its undo in the moment that it succeeds. */
+export function undoable(source: Node, undo: Listener): Node {
+  const action = (fiber: Fiber, node: Node): Node => {
+    const step = new UndoableStep(source, undo, notesFor(fiber), fiber);
+    const work = act((child) => {
+      child.guard((failure, value) => step.end(failure, value, child));
+      child.setLocal(UNDOABLE, step);
+      return source;
+    });
+    // A half undone step has now been undone in full, and is still to be done.
+    fiber.guard((failure, value) => (!failure && step.isHalfUndone ? node : outcome(failure, value)));
+    return uncancellable(work);
+  };
+  return act(action, source, "undoWith", undo);
+}

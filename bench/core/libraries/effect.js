@@ -30,6 +30,20 @@ export const generator = (size) =>
     }),
   );
 
+const countUp = Effect.fnUntraced(function* (size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield* Effect.succeed(n + 1);
+  return n;
+});
+export const definedOnce = (size) => Effect.runPromise(countUp(size));
+
+const countUpAsync = Effect.fnUntraced(function* (size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield* incrementEffect(n);
+  return n;
+});
+export const definedOnceAsync = (size) => Effect.runPromise(countUpAsync(size));
+
 export function recursion(size) {
   const count = (n) => (n < size ? Effect.flatMap(Effect.succeed(n + 1), count) : Effect.succeed(n));
   return Effect.runPromise(count(0));

@@ -30,6 +30,20 @@ export const generator = (size) =>
     }),
   );
 
+function* countUp(size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield resolve(n + 1);
+  return n;
+}
+export const definedOnce = (size) => promise(go(() => countUp(size)));
+
+function* countUpAsync(size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield incrementFuture(n);
+  return n;
+}
+export const definedOnceAsync = (size) => promise(go(() => countUpAsync(size)));
+
 export function recursion(size) {
   const count = (n) => (n < size ? chain(count)(resolve(n + 1)) : resolve(n));
   return promise(count(0));

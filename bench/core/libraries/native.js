@@ -24,6 +24,8 @@ export async function generator(size) {
   return n;
 }
 
+export { generator as definedOnce, asyncMaps as definedOnceAsync };
+
 export function recursion(size) {
   const count = (n) => (n < size ? Promise.resolve(n + 1).then(count) : n);
   return count(0);

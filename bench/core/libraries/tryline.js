@@ -27,15 +27,27 @@ export const generator = (size) =>
     return n;
   }).get();
 
+const countUp = Try.fn(function* (size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield* Try.success(n + 1);
+  return n;
+});
+export const definedOnce = (size) => countUp(size).get();
+
+const incrementTry = (n) => Try.of(() => incrementAsync(n));
+const countUpAsync = Try.fn(function* (size) {
+  let n = 0;
+  for (let step = 0; step < size; step++) n = yield* incrementTry(n);
+  return n;
+});
+export const definedOnceAsync = (size) => countUpAsync(size).get();
+
 export function recursion(size) {
   const count = (n) => (n < size ? Try.success(n + 1).flatMap(count) : Try.success(n));
   return count(0).get();
 }
 
-export const fanOut = (size) =>
-  Try.forEach(range(size), (n) => Try.of(() => incrementAsync(n)), { concurrency: CONCURRENCY })
-    .map(last)
-    .get();
+export const fanOut = (size) => Try.forEach(range(size), incrementTry, { concurrency: CONCURRENCY }).map(last).get();
 
 export const guarded = () =>
   Try.of(() => incrementAsync(0))

@@ -1,4 +1,5 @@
 import { ANY_FORMAT, NODE, refuseOtherFormat, show, type Node } from "../runtime/index.js";
+import { iterate } from "./operators/delegation.js";
 
 /**
  * Anything that `flatMap`, `recoverWith`, `Try.from`, `Try.all` and `yield*` accept: a Try, Either, Result, Maybe,
@@ -44,28 +45,6 @@ export type ReturnedStep<X, Lazy extends boolean = boolean> = 0 extends 1 & X
     : X extends PromiseLike<infer Inner>
       ? Extract<Inner, { readonly "~step": StepTypes<unknown, unknown, unknown, Lazy> }>
       : never;
-
-/** Yields a node once, then returns what the interpreter sends back. It is its own result object, to save two allocations per step. */
-class StepIterator {
-  done: boolean | undefined = undefined;
-
-  constructor(public value: unknown) {}
-
-  next(result: unknown): this {
-    const hasYielded = this.done !== undefined;
-    if (hasYielded) this.value = result;
-    this.done = hasYielded;
-    return this;
-  }
-
-  throw(error: unknown): never {
-    throw error;
-  }
-}
-
-/** The iterator behind `yield* step`. It yields the node, not the step, so tools that compare iterables see the contents. */
-export const iterate = (node: Node): Iterator<never, never, unknown> =>
-  new StepIterator(node) as unknown as Iterator<never, never, unknown>;
 
 /** Marks a step that holds a finished result, which an observer may return without meaning it to be run. */
 export const EAGER: unique symbol = /* @__PURE__ */ Symbol.for("tryline.eager");

@@ -22,6 +22,7 @@ import { awaited } from "./operators/awaited.js";
 import { andFinally, using } from "./operators/cleanup.js";
 import { allSettled, any, combine, forEach, race, together, validate } from "./operators/concurrent.js";
 import type { ConcurrencyOptions, StepIn, Steps } from "./operators/concurrent.js";
+import { iterate } from "./operators/delegation.js";
 import { checkBody, generate } from "./operators/generator.js";
 import { provide, withLogs, withState } from "./operators/needs.js";
 import type { LogsOf, Provided, StateOf, WithoutLogs, WithoutState } from "./operators/needs.js";
@@ -42,7 +43,7 @@ import { getOr, getSync, latestOf, launch, valueOrRejection, type RunOptions } f
 import { sleep, timeout } from "./operators/time.js";
 import { filter, named, transformIf } from "./operators/transform.js";
 import { serializeError } from "./errors/serialize.js";
-import { INSPECT, inspectElsewhere, iterate } from "./step.js";
+import { INSPECT, inspectElsewhere } from "./step.js";
 import type { AnyStep, AnyYielded, Awaitable, ErrorOf, NeedsOf, ReturnedStep, Step } from "./step.js";
 import type { StepTypes, ValueOf, Yielded, YieldedStep } from "./step.js";
 

@@ -2,13 +2,11 @@ import {
   act,
   fail,
   isObject,
-  isReady,
   isThenable,
   nodeOf,
   notAStep,
   onExit,
   ours,
-  readyValue,
   succeed,
   tagOf,
   thrown,
@@ -20,6 +18,7 @@ import {
 } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
 import { cleanUp } from "./cleanup.js";
+import { driver } from "./delegation.js";
 
 type Steps = Generator<unknown, unknown, unknown>;
 
@@ -38,33 +37,34 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "
   let delivered: Failure[] | undefined;
 
   const frame: Node = onExit(UNIT, (failure, value) => {
-    for (; fiber.cancellation === undefined; failure = undefined) {
-      let result: IteratorResult<unknown, unknown>;
-      try {
-        if (failure !== undefined) {
-          delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
-          result = methods.throw.call(generator, failure.raw);
-        } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
-        isClosing = false;
-      } catch (error) {
-        // A failure that only passed through is still the same one: declared or thrown, and with its trail.
-        return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
-      }
-
-      const { done, value: yielded } = result;
-      if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
-      const node = nodeOf(yielded);
-      // A step that is already a value, such as a Right, needs the interpreter only when the run's steps are spent.
-      if (node !== undefined && node === yielded && isReady(node) && fiber.spendStep()) value = readyValue(node);
-      else {
-        fiber.push(frame);
-        if (node === undefined) throw notAStep(yielded);
-        if (node !== yielded) throw ours(new TypeError("A step was given to yield: write yield* instead"));
-        return node;
-      }
+    if (fiber.cancellation !== undefined) {
+      const close = act((shielded) => drive(generator, methods, shielded, "return"));
+      return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abortSignals());
     }
-    const close = act((shielded) => drive(generator, methods, shielded, "return"));
-    return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abortSignals());
+
+    const outer = driver.fiber;
+    driver.fiber = fiber;
+    let result: IteratorResult<unknown, unknown>;
+    try {
+      if (failure !== undefined) {
+        delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
+        result = methods.throw.call(generator, failure.raw);
+      } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
+      isClosing = false;
+    } catch (error) {
+      // A failure that only passed through is still the same one: declared or thrown, and with its trail.
+      return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
+    } finally {
+      driver.fiber = outer;
+    }
+
+    const { done, value: yielded } = result;
+    if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
+    fiber.push(frame);
+    const node = nodeOf(yielded);
+    if (node === undefined) throw notAStep(yielded);
+    if (node !== yielded) throw ours(new TypeError("A step was given to yield: write yield* instead"));
+    return node;
   });
   return frame;
 }

@@ -31,12 +31,15 @@ export function adviseTimeout(fiber: Fiber, error: Error): void {
   if (tainted().has(fiber)) Object.assign(error, { retryable: false });
 }
 
+/** The shared work that a fiber is a part of. */
+export const sharedWorkOf = (fiber: Fiber): SharedWork | undefined => fiber.getLocal(SHARED_WORK);
+
 /** A run that several others wait for, such as a cache's load. It goes on when one of them leaves. */
 export class SharedWork {
   /** How many pieces of unrepeatable work it has under way. */
   unrepeatable = 0;
   /** The shared work that it has joined in its turn. */
-  readonly inner = new Set<SharedWork>();
+  inner: Set<SharedWork> | undefined = undefined;
 
   /** Call it before `root` starts. */
   constructor(root: Fiber) {
@@ -44,7 +47,8 @@ export class SharedWork {
   }
 
   joinedBy(fiber: Fiber): void {
-    fiber.getLocal(SHARED_WORK)?.inner.add(this);
+    const outer = sharedWorkOf(fiber);
+    if (outer) (outer.inner ??= new Set()).add(this);
   }
 
   /** The work may be gone by the time that a waiter which was cut off tries again, and would then be repeated. */
@@ -53,11 +57,11 @@ export class SharedWork {
     const reached = new Set<SharedWork>([this]);
     for (const work of reached) {
       if (work.unrepeatable > 0) return forbidRetry(fiber, fiber.cancellation);
-      for (const inner of work.inner) reached.add(inner);
+      for (const inner of work.inner ?? []) reached.add(inner);
     }
   }
 
   end(): void {
-    this.inner.clear();
+    this.inner = undefined;
   }
 }

@@ -1,9 +1,28 @@
-import { act, flatMap, isObject, succeed, type Fiber, type Node } from "../../runtime/index.js";
-import { checkAtLeast, checkCount, checkFunction, checkOptions, reject } from "../arguments.js";
+import {
+  act,
+  cancelledBy,
+  declared,
+  flatMap,
+  onCatch,
+  fail,
+  ours,
+  readyValue,
+  show,
+  succeed,
+  UNIT,
+  UNWANTED,
+} from "../../runtime/index.js";
+import type { Callback, Failure, Fiber, Node, OnEnd, RootFiber, RunClock } from "../../runtime/index.js";
+import { checkAtLeast, checkCount, checkDuration, checkFunction, checkOptions } from "../arguments.js";
+import { TimeoutError } from "../errors/library.js";
 import type { ErrorOf, Step, ValueOf } from "../step.js";
 import { fromNode, type Try } from "../try.js";
-import { Flight } from "./flight.js";
-import { Queue, type QueueNode } from "./queue.js";
+import { inBackground } from "./background.js";
+import { Flight, type Purpose } from "./flight.js";
+import { checkKey, type Primitive } from "./keys.js";
+import { Lru } from "./lru.js";
+import { withStats } from "./stats.js";
+import { isTransient } from "./transient.js";
 
 /** How long and how much a `cache` keeps. */
 export interface CacheOptions {
@@ -11,6 +30,10 @@ export interface CacheOptions {
   readonly ttl?: number | undefined;
   /** How many values are kept. The least recently used goes first. Default 100,000. */
   readonly max?: number | undefined;
+  /** For how many milliseconds past `ttl` a value is still given at once, while it is refreshed in the background. Default 0. */
+  readonly staleWhileRevalidate?: number | undefined;
+  /** For how many milliseconds past `ttl` a value stands in for a load that fails, unless with `transient: false`. Default 0. */
+  readonly staleIfError?: number | undefined;
 }
 
 /** A loader whose results are kept. */
@@ -21,20 +44,191 @@ export interface Cached<Key, A, E = Error> {
   invalidate(key: Key): void;
 }
 
-type Primitive = string | number | bigint | boolean | symbol | null | undefined;
+/** What `cache` gives. */
+export interface CachedLoader<Key, A, E = Error> extends Cached<Key, A, E> {
+  /** Forgets the value for `key` if `isOutdated` holds for it. A load that is running is left alone. */
+  invalidateIf(key: Key, isOutdated: (value: A) => boolean): void;
+  /** The values held and the loads running; the calls answered at once and those that waited; stale values given; loads that failed. */
+  readonly stats: {
+    readonly size: number;
+    readonly active: number;
+    readonly hits: number;
+    readonly misses: number;
+    readonly stale: number;
+    readonly failures: number;
+  };
+}
 
 interface Entry {
   readonly key: unknown;
-  readonly value: unknown;
+  /** Gives the value. */
+  readonly node: Node;
   readonly expires: number;
+  /** Whether a failure to refresh it has been reported. One report is enough for an outage. */
+  hasReported: boolean;
 }
 
-const checkKey = <Key>(where: string, key: Key): Key =>
-  isObject(key) ? reject(where, "key", "a primitive such as a string", key) : key;
+interface Settings {
+  readonly load: Callback;
+  readonly ttl: number | ((value: never) => number);
+  readonly max: number;
+  readonly staleWhileRevalidate: number;
+  readonly staleIfError: number;
+}
+
+const WHERE = "cache";
+
+/** How long a refresh that nobody waits for may take. */
+const REFRESH_LIMIT = 30_000;
+
+/** The values and the running loads of one cache. */
+class Store {
+  readonly entries = new Lru<Entry>();
+  readonly flights = new Map<unknown, Flight>();
+  readonly counts = { hits: 0, misses: 0, stale: 0, failures: 0 };
+  /** How long past its expiry a value can still be of use. */
+  readonly #grace: number;
+
+  constructor(readonly settings: Settings) {
+    this.#grace = Math.max(settings.staleWhileRevalidate, settings.staleIfError);
+  }
+
+  /** For an action: gives the value for `key`, or suspends the fiber for it. */
+  read(fiber: Fiber, key: unknown): Node | undefined {
+    const entry = this.entries.use(key);
+    if (entry === undefined) return this.#miss(fiber, key);
+    // Reading the clock is a large part of a hit.
+    if (entry.expires === Infinity) return this.#hit(entry);
+
+    const now = fiber.clock.now();
+    this.#trim(now);
+    if (now < entry.expires) return this.#hit(entry);
+    if (now < entry.expires + this.settings.staleWhileRevalidate) {
+      this.counts.stale++;
+      if (!this.flights.has(key)) this.#refresh(fiber, entry);
+      return this.#hit(entry);
+    }
+    if (now < entry.expires + this.settings.staleIfError) fiber.push(this.#fallbackTo(entry));
+    else this.entries.delete(key);
+    return this.#miss(fiber, key);
+  }
+
+  keep(key: unknown, value: unknown, ttl: number, now: number): void {
+    if (ttl + this.#grace > 0) this.entries.set({ key, node: succeed(value), expires: now + ttl, hasReported: false });
+    else this.entries.delete(key);
+    this.#trim(now);
+  }
+
+  #hit(entry: Entry): Node {
+    this.counts.hits++;
+    return entry.node;
+  }
+
+  #miss(fiber: Fiber, key: unknown): Node | undefined {
+    this.counts.misses++;
+    const running = this.flights.get(key);
+    if (running) return running.join(fiber);
+    const { flight } = new KeyLoad(this, fiber, key, undefined);
+    flight.join(fiber);
+    flight.start();
+    return undefined;
+  }
+
+  #refresh(fiber: Fiber, entry: Entry): void {
+    const { flight } = new KeyLoad(this, fiber, entry.key, entry);
+    flight.hold();
+    flight.start();
+  }
+
+  /** A frame that gives a stale value for a transient failure, unless it has been invalidated or grown too old meanwhile. */
+  #fallbackTo(entry: Entry): Node {
+    return onCatch(UNIT, (failure, { clock }) => {
+      const isUsable =
+        this.entries.peek(entry.key) === entry && clock.now() < entry.expires + this.settings.staleIfError;
+      if (!isUsable || !isTransient(failure.error)) return fail(failure);
+      this.counts.stale++;
+      return entry.node;
+    });
+  }
+
+  /** Drops the least recently used entries while there are too many, or they are of no more use. */
+  #trim(now: number): void {
+    const { entries } = this;
+    for (let oldest = entries.oldest; oldest !== undefined; oldest = entries.oldest) {
+      if (entries.size <= this.settings.max && now < oldest.expires + this.#grace) return;
+      entries.delete(oldest.key);
+    }
+  }
+}
+
+/** The load of one key. With a `stale` entry it is a refresh, which belongs to the cache and not to a caller. */
+class KeyLoad implements Purpose {
+  readonly flight: Flight;
+  readonly #clock: RunClock;
+  #ttl = 0;
+
+  constructor(
+    private readonly store: Store,
+    private readonly starter: Fiber,
+    private readonly key: unknown,
+    private readonly stale: Entry | undefined,
+  ) {
+    this.#clock = starter.clock;
+    this.flight = new Flight(this);
+    store.flights.set(key, this.flight);
+  }
+
+  prepare(onEnd: OnEnd): RootFiber {
+    const node = this.#withTtl(flatMap(succeed(this.key), this.store.settings.load));
+    if (!this.stale) return this.starter.detach(node, onEnd);
+    return inBackground(this.starter, node, onEnd, { limit: REFRESH_LIMIT, stop: (cause) => this.#stop(cause) });
+  }
+
+  close(failure: Failure | undefined, value: unknown): void {
+    const { store, key } = this;
+    if (failure && !failure.cancelled) this.#failed(failure);
+    if (store.flights.get(key) !== this.flight) return;
+    store.flights.delete(key);
+    if (!failure) store.keep(key, value, this.#ttl, this.#clock.now());
+  }
+
+  describe(): string {
+    return show(this.key);
+  }
+
+  /** A user's `ttl` is a step of the load, so that what it throws is the load's failure. */
+  #withTtl(loaded: Node): Node {
+    const { ttl } = this.store.settings;
+    if (typeof ttl === "number") {
+      this.#ttl = ttl;
+      return loaded;
+    }
+    return flatMap(loaded, (value: never) => {
+      this.#ttl = checkDuration(WHERE, "the result of ttl", ttl(value));
+      return succeed(value);
+    });
+  }
+
+  /** Ends a refresh, unless a caller has come to wait for it. */
+  #stop(cause: "limit" | "exit"): void {
+    if (cause === "exit" || this.flight.hasWaiters) return this.flight.letGo(UNWANTED);
+    const error = ours(new TimeoutError(`${WHERE}: a refresh timed out after ${REFRESH_LIMIT} ms`));
+    this.#failed(declared(error));
+    this.flight.letGo(cancelledBy(error));
+  }
+
+  #failed(failure: Failure): void {
+    const { stale } = this;
+    this.store.counts.failures++;
+    if (!stale || stale.hasReported || this.flight.hasWaiters) return;
+    stale.hasReported = true;
+    this.starter.report(failure);
+  }
+}
 
 /**
  * Keeps the successes of a loader. Callers of one key share one load, which runs in its first caller's async context
- * and is cancelled only when all of them have left.
+ * and is cancelled only when all of them have left. `ttl` may be a function of the value.
  *
  * @example
  * const user = cache((id: string) => api.get("/users/:id", { params: { id } }).json(), { ttl: 60_000 });
@@ -42,60 +236,29 @@ const checkKey = <Key>(where: string, key: Key): Key =>
  */
 export function cache<Key extends Primitive | void, S extends Step<unknown, unknown>>(
   load: (key: Key) => S | PromiseLike<S>,
-  options?: CacheOptions,
-): Cached<Key, ValueOf<S>, ErrorOf<S>> {
-  checkFunction("cache", "load", load);
-  const { ttl = Infinity, max = 100_000 } = checkOptions("cache", options);
-  checkAtLeast("cache", "ttl", ttl, 0);
-  checkCount("cache", "max", max, 0);
-
-  const flights = new Map<Key, Flight>();
-  const nodes = new Map<unknown, QueueNode<Entry>>();
-  /** The entries, least recently used first. */
-  const byUse = new Queue<Entry>();
-
-  function remove(key: unknown): Entry | undefined {
-    const queued = nodes.get(key);
-    if (!queued) return undefined;
-    nodes.delete(key);
-    byUse.remove(queued);
-    return queued.item;
-  }
-
-  /** Makes an entry the most recently used, unless it has expired. Expired entries at the other end go too. */
-  function keep(entry: Entry, now: number): boolean {
-    const isFresh = now < entry.expires;
-    if (isFresh) nodes.set(entry.key, byUse.add(entry));
-    while (byUse.first && (nodes.size > max || byUse.first.item.expires <= now)) remove(byUse.first.item.key);
-    return isFresh;
-  }
-
-  function read(fiber: Fiber, key: Key): Node | undefined {
-    const { clock } = fiber;
-    const entry = remove(key);
-    if (entry && keep(entry, clock.now())) return succeed(entry.value);
-    const running = flights.get(key);
-    if (running) return running.join(fiber);
-
-    const flight: Flight = new Flight(flatMap(succeed(key), load), fiber, (failure, value) => {
-      if (flights.get(key) !== flight) return;
-      flights.delete(key);
-      const now = clock.now();
-      if (!failure) keep({ key, value, expires: now + ttl }, now);
-    });
-    flights.set(key, flight);
-    flight.join(fiber);
-    flight.start();
-    return undefined;
-  }
+  options?: Omit<CacheOptions, "ttl"> & { readonly ttl?: number | ((value: ValueOf<S>) => number) | undefined },
+): CachedLoader<Key, ValueOf<S>, ErrorOf<S>> {
+  checkFunction(WHERE, "load", load);
+  const { ttl = Infinity, max = 100_000, staleWhileRevalidate = 0, staleIfError = 0 } = checkOptions(WHERE, options);
+  if (typeof ttl !== "function") checkAtLeast(WHERE, "ttl", ttl, 0);
+  checkCount(WHERE, "max", max, 0);
+  checkAtLeast(WHERE, "staleWhileRevalidate", staleWhileRevalidate, 0);
+  checkAtLeast(WHERE, "staleIfError", staleIfError, 0);
+  const store = new Store({ load, ttl, max, staleWhileRevalidate, staleIfError });
+  const { entries, flights, counts } = store;
 
   const cached = (key: Key): Try<ValueOf<S>, ErrorOf<S>> => {
-    checkKey("cache", key);
-    return fromNode(act((fiber) => read(fiber, key), undefined, "cache", load));
+    checkKey(WHERE, key);
+    return fromNode(act((fiber) => store.read(fiber, key), undefined, WHERE, load));
   };
   cached.invalidate = (key: Key): void => {
     flights.delete(checkKey("invalidate", key));
-    remove(key);
+    entries.delete(key);
   };
-  return cached;
+  cached.invalidateIf = (key: Key, isOutdated: (value: ValueOf<S>) => boolean): void => {
+    checkFunction("invalidateIf", "its second argument", isOutdated);
+    const entry = entries.peek(checkKey("invalidateIf", key));
+    if (entry && isOutdated(readyValue(entry.node))) entries.delete(key);
+  };
+  return withStats(cached, () => ({ size: entries.size, active: flights.size, ...counts }));
 }

@@ -1,5 +1,6 @@
+export { batched, type Batched, type BatchedOptions } from "./batched.js";
 export { bulkhead, type BulkheadOptions } from "./bulkhead.js";
-export { cache, type Cached, type CacheOptions } from "./cache.js";
+export { cache, type Cached, type CachedLoader, type CacheOptions } from "./cache.js";
 export { circuitBreaker, CircuitOpenError } from "./circuit-breaker.js";
 export type { CircuitBreaker, CircuitBreakerOptions, CircuitState } from "./circuit-breaker.js";
 export { OverloadedError } from "./gate.js";

@@ -11,11 +11,24 @@ export class Queue<T> {
   #last: QueueNode<T> | undefined;
 
   add(item: T): QueueNode<T> {
-    const node: QueueNode<T> = { item, previous: this.#last, next: undefined };
+    const node: QueueNode<T> = { item, previous: undefined, next: undefined };
+    this.#append(node);
+    return node;
+  }
+
+  /** Sends a node that is in the queue to its end. */
+  moveToEnd(node: QueueNode<T>): void {
+    if (node === this.#last) return;
+    this.remove(node);
+    this.#append(node);
+  }
+
+  #append(node: QueueNode<T>): void {
+    node.previous = this.#last;
+    node.next = undefined;
     if (this.#last) this.#last.next = node;
     else this.first = node;
     this.#last = node;
-    return node;
   }
 
   /** Call it once for each node. */

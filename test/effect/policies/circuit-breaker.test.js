@@ -148,6 +148,9 @@ describe("circuitBreaker", () => {
   it("makes retry wait out the cooldown", async () => {
     const breaker = circuitBreaker({ failures: 1, cooldown: 5_000 });
     await feed(breaker, "-");
-    expect([(await finish(clock, STEPS["+"].pipe(breaker).retry(1))).value, clock.now]).to.eql(["ok", 5_000]);
+    expect([
+      (await finish(clock, STEPS["+"].pipe(breaker).retry({ retries: 1, jitter: false }))).value,
+      clock.now,
+    ]).to.eql(["ok", 5_000]);
   });
 });

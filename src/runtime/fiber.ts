@@ -148,6 +148,10 @@ export class RuntimeFiber implements RootFiber, Task {
     }
   }
 
+  expire(cancel: () => void): void {
+    around(this.run.observers ?? [], "expire", this, cancel);
+  }
+
   private cancelChildren(cancellation: Failure): void {
     for (let child = this.youngestChild; child; child = child.older) child.cancel(cancellation);
   }

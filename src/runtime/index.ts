@@ -6,9 +6,22 @@ export { CallContext } from "./context.js";
 export { cancelledBy, declared, isError, marked, replacing, thrown, toError, TRAIL_END, UNWANTED } from "./failure.js";
 export type { Failure, Mark, Outcome } from "./failure.js";
 export { ANY_FORMAT, NODE, refuseOtherFormat, shared } from "./format.js";
+export { keepSuccess } from "./keep-success.js";
 export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";
 export { local, type Local } from "./locals.js";
-export { fail, isReady, nodeOf, notAStep, outcome, outcomeOf, readyValue, succeed, UNIT, type Node } from "./node.js";
+export {
+  beginsWork,
+  fail,
+  isReady,
+  nodeOf,
+  notAStep,
+  outcome,
+  outcomeOf,
+  readyValue,
+  succeed,
+  UNIT,
+  type Node,
+} from "./node.js";
 export { ours, ownErrors } from "./own-errors.js";
 export { act, call, flatMap, follow, map, onCatch, onExit, onward, type Callback } from "./primitives.js";
 export type { Budget } from "./scheduler.js";

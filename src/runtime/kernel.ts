@@ -40,6 +40,8 @@ interface Kernel {
   resume(node?: Node): void;
   /** Marks this fiber and its descendants at once, so that none starts another step. They unwind later, from the queue. */
   cancel(cancellation: Failure): void;
+  /** For a deadline of this fiber that has passed: calls `cancel` now, unless an observer puts that off. */
+  expire(cancel: () => void): void;
 
   // Frames
 
@@ -88,6 +90,8 @@ interface Kernel {
   readonly state: "active" | "waiting" | "ended";
   readonly parent: Fiber | undefined;
   readonly hasChildren: boolean;
+  /** Whether its parent's cancellation passes it by. */
+  readonly isShielded: boolean;
   /** The living children, youngest first. */
   children(): Iterable<Fiber>;
   /** The frames that wait for an outcome, innermost last. */
@@ -112,6 +116,8 @@ export interface Observer {
   enter?(fiber: Fiber, proceed: () => void): void;
   /** Around putting a fiber in the queue. It may call `proceed` later. */
   wake?(fiber: Fiber, proceed: () => void): void;
+  /** Around the cancelling of a fiber whose deadline has passed. It may call `proceed` later, or not at all once the fiber has ended. */
+  expire?(fiber: Fiber, proceed: () => void): void;
   /** Around `Try.of`'s callback and each `fiber.perform`. What it gives or throws stands for the call's own, made or not. */
   perform?(fiber: Fiber, proceed: () => unknown, node: Node): unknown;
   /** Told of each node that a fiber comes to, even a frame that the outcome passes by, from the fiber's next `enter` on. It may push a frame. */

@@ -58,6 +58,9 @@ export const UNIT: Node = /* @__PURE__ */ succeed(undefined);
 /** Whether a node is a plain value, which `readyValue` gives without running anything. */
 export const isReady = (node: Node): boolean => node.op === Op.Succeed;
 
+/** Whether a node begins work of the user's, such as `of`, `sleep` or `timeout`, rather than handing an outcome on. */
+export const beginsWork = ({ op, name }: Node): boolean => op === Op.Call || (op === Op.Act && name !== undefined);
+
 /** The value of a node for which `isReady` holds. */
 export const readyValue = (node: Node): unknown => node.arg;
 

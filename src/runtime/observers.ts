@@ -4,7 +4,7 @@ import type { Node } from "./node.js";
 /** Does `work` inside one hook of each observer that has it, the latest outermost. */
 export function around(
   observers: readonly Observer[],
-  hook: "enter" | "wake" | "perform",
+  hook: "enter" | "wake" | "expire" | "perform",
   fiber: Fiber,
   work: () => unknown,
   node?: Node,

@@ -8,6 +8,7 @@ import {
   outcome,
   succeed,
   thrown,
+  type Action,
   type Callback,
   type Failure,
   type Fiber,
@@ -44,22 +45,21 @@ function disposerOf(resource: unknown): () => unknown {
   return () => method.call(resource) as unknown;
 }
 
-export function using(acquire: (context: CallContext) => unknown, use: Callback, release?: Listener): Node {
-  checkFunction("Try.using", "acquire", acquire);
-  checkFunction("Try.using", "use", use);
-  checkOptionalFunction("Try.using", "release", release);
+type Acquire = (context: CallContext) => unknown;
 
-  const cleanupOf = (resource: unknown): Node =>
-    notify(release ? () => release(resource as never) : disposerOf(resource));
-
-  const action = (fiber: Fiber, node: Node): Node | undefined => {
+/**
+ * The action that acquires a resource. `hold` must guard it, and gives the node that uses it. A resource that arrives after a
+ * cancellation goes to `releaseLate` instead.
+ */
+export const acquisition =
+  (
+    acquire: Acquire,
+    hold: (resource: unknown, fiber: Fiber) => Node,
+    releaseLate: (resource: unknown) => Node,
+  ): Action =>
+  (fiber, node) => {
     // An exit handler, since it must take hold of the resource even if the fiber has been cancelled meanwhile.
-    fiber.guard((failure, resource) => {
-      if (failure) return fail(failure);
-      const cleanup = cleanupOf(resource);
-      fiber.guard((result, value) => cleanUp(fiber, cleanup, result, value));
-      return flatMap(succeed(resource), use);
-    });
+    fiber.guard((failure, resource) => (failure ? fail(failure) : hold(resource, fiber)));
     const acquired = fiber.perform(node, () => acquire(new CallContext(fiber)));
     if (!isThenable(acquired)) return succeed(acquired);
 
@@ -67,12 +67,26 @@ export function using(acquire: (context: CallContext) => unknown, use: Callback,
       if (!fiber.cancellation) return fiber.resume(succeed(resource));
       // Nobody waits for this resource any more, so its release is a run of its own.
       const reportFailure = (failure: Failure | undefined): void => failure && fiber.report(failure);
-      fiber.detach(flatMap(succeed(resource), cleanupOf), reportFailure, { keepLocals: true }).start();
+      fiber.detach(flatMap(succeed(resource), releaseLate), reportFailure, { keepLocals: true }).start();
     };
     Promise.resolve(acquired).then(arrive, (error: unknown) => {
       if (!fiber.cancellation) fiber.resume(fail(thrown(error)));
     });
     return fiber.wait();
   };
-  return act(action, undefined, "using", acquire);
+
+export function using(acquire: Acquire, use: Callback, release?: Listener): Node {
+  checkFunction("Try.using", "acquire", acquire);
+  checkFunction("Try.using", "use", use);
+  checkOptionalFunction("Try.using", "release", release);
+
+  const cleanupOf = (resource: unknown): Node =>
+    notify(release ? () => release(resource as never) : disposerOf(resource));
+
+  const hold = (resource: unknown, fiber: Fiber): Node => {
+    const cleanup = cleanupOf(resource);
+    fiber.guard((failure, value) => cleanUp(fiber, cleanup, failure, value));
+    return flatMap(succeed(resource), use);
+  };
+  return act(acquisition(acquire, hold, cleanupOf), undefined, "using", acquire);
 }

@@ -61,7 +61,7 @@ export function timeout(source: Node, ms: number): Node {
       expiry = { error: timeoutError(ms, retried), branches };
       child.cancel(cancelledBy(expiry.error));
     };
-    fiber.wait(clock.timer(expire, ms));
+    fiber.wait(clock.timer(() => child.expire(expire), ms));
   };
   return act(action, source, "timeout", ms);
 }

@@ -1,3 +1,4 @@
+import { now } from "./now.js";
 import { pause, type Budget } from "./scheduler.js";
 
 /** Everything that makes one run differ from the next: time, chance, and when it hands the event loop back. */
@@ -8,8 +9,8 @@ export interface RunClock {
   timer(fire: () => void, ms: number): () => void;
   /** A number from 0 up to 1. */
   random(): number;
-  /** Called when a run has used up its steps: renews them, or gives a promise to wait for first. */
-  pause(budget: Budget): Promise<void> | undefined;
+  /** Called when a run has used up its steps: renews them, or gives a promise to wait for first. `deadline` is the running fiber's. */
+  pause(budget: Budget, deadline?: number): Promise<void> | undefined;
 }
 
 /** `setTimeout` fires at once when given more than this. */
@@ -22,7 +23,7 @@ function clear(this: ReturnType<typeof setTimeout>): void {
 
 /** The real clock. It reads the globals at each call, so fake timers drive it too. */
 export const systemClock: RunClock = {
-  now: () => performance.now(),
+  now,
   timer(fire, ms) {
     return ms > MAX_DELAY ? longTimer(fire, ms) : clear.bind(setTimeout(fire, ms));
   },

@@ -96,7 +96,7 @@ export function interpret(fiber: RuntimeFiber): void {
 /** Pauses a fiber before `node` if the clock says that the event loop is due. A paused fiber counts as ready. */
 function handBack(fiber: RuntimeFiber, node: Node, failure: Failure | undefined, value: unknown): boolean {
   const { run } = fiber;
-  const pause = run.clock.pause(run);
+  const pause = run.clock.pause(run, fiber.deadline);
   if (!pause) return false;
   fiber.push(node);
   fiber.next = outcome(failure, value);

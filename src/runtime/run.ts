@@ -87,6 +87,7 @@ export class Run implements Budget {
   }
 
   private enter(task: Task): void {
+    if (this.pace !== undefined && (task.deadline ?? Infinity) < this.pace.deadline) this.steps = 0;
     // The queue holds only the fibers that `interpret` was written for.
     if (this.observers === undefined) this.interpret(task as never);
     else around(this.observers, "enter", task, this.interpret.bind(undefined, task as never));

@@ -4,12 +4,35 @@ export interface Turn {
   unref?(): void;
 }
 
-// Taken at import, before a test can fake it. A fake that came earlier gives itself away by its `clock`.
-const { setImmediate: immediate } = globalThis as { setImmediate?: (callback: () => void) => Turn };
+interface Request {
+  (callback: () => void): Turn;
+  /** The fakes of sinon, Jest and Vitest have this, and it keeps the real functions. */
+  readonly clock?: { readonly _setTimeout?: Request };
+}
+
+interface Host {
+  readonly setImmediate?: Request;
+  readonly setTimeout: Request;
+  readonly MessageChannel?: unknown;
+  readonly WebSocketPair?: unknown;
+}
+
+// Taken at import, before a test can fake them. A fake that came earlier gives itself away by its name or its `clock`.
+const {
+  setImmediate: immediate,
+  setTimeout: timer,
+  MessageChannel: channel,
+  WebSocketPair,
+} = globalThis as unknown as Host;
+
+/** Whether this is workerd, the runtime of Cloudflare Workers. */
+export const isWorkerd = !!WebSocketPair;
 
 /** Calls back in a later turn of the real event loop, whatever a test has faked. */
 export function requestTurn(callback: () => void): Turn {
-  if (immediate && !("clock" in immediate)) return immediate(callback);
+  if (immediate?.name === "setImmediate" && !immediate.clock) return immediate(callback);
+  // Browsers delay nested timers, so a message is better. But Jest's jsdom has none, and workerd's keep timers from firing.
+  if (!channel || isWorkerd) return (timer.clock?._setTimeout ?? timer)(callback);
   const { port1, port2 } = new MessageChannel();
   port1.addEventListener("message", () => {
     port1.close();

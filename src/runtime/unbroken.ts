@@ -11,7 +11,12 @@ export function unbroken(action: Action): Node {
   // The interpreter hands out no other kind of fiber.
   const renewed = act((fiber, node) => {
     const { run } = fiber as RuntimeFiber;
-    run.steps = Math.max(run.steps, RUN_UP);
+    if (run.pace === undefined) run.steps = Math.max(run.steps, RUN_UP);
+    else {
+      // No deadline on the way may cut this allowance short, so it is no larger than it must be.
+      run.steps = RUN_UP;
+      run.pace.deadline = -Infinity;
+    }
     return action(fiber, node);
   });
   return act((fiber) => {

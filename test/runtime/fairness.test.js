@@ -48,8 +48,8 @@ describe("fairness", () => {
   });
 
   it("hands the event loop back within a few milliseconds, even of slow steps", async () => {
-    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
-    const run = begin(spin(Try.of(() => void (clock.now += 1))));
+    const clock = sinon.useFakeTimers({ toFake: ["performance"] });
+    const run = begin(spin(Try.of(() => void clock.tick(1))));
     const slices = [];
     for (let turn = 0; turn < 10; turn++) {
       const before = clock.now;
@@ -62,7 +62,7 @@ describe("fairness", () => {
   });
 
   it("lets many paused runs go on in one turn, if they are quick", async () => {
-    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const clock = sinon.useFakeTimers({ toFake: ["performance"] });
     const gate = deferred();
     const waited = count(100).flatMap(() => Try.of(() => gate));
     let ended = 0;
@@ -93,9 +93,9 @@ describe("fairness", () => {
   });
 
   it("shares the turns evenly between long runs", async () => {
-    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const clock = sinon.useFakeTimers({ toFake: ["performance"] });
     const steps = [0, 0, 0];
-    const runs = steps.map((_, id) => begin(spin(Try.of(() => ((clock.now += 1), steps[id]++)))));
+    const runs = steps.map((_, id) => begin(spin(Try.of(() => (clock.tick(1), steps[id]++)))));
     for (let turn = 0; turn < 90; turn++) await flush();
     runs.forEach((run) => run.abort());
     await Promise.all(runs);
@@ -103,7 +103,7 @@ describe("fairness", () => {
   });
 
   it("does not pause a run that has been waiting, or a young one, for the time that passed", async () => {
-    const clock = sinon.useFakeTimers({ toFake: ["Date"] });
+    const clock = sinon.useFakeTimers({ toFake: ["performance"] });
     const [old, young] = [0, 1].map(() => ({ steps: -1 }));
     await flush();
     expect(pause(old)).to.equal(undefined);
@@ -118,10 +118,83 @@ describe("fairness", () => {
   });
 
   it("reads the time rarely while steps are fast", async () => {
-    const now = sinon.stub(Date, "now").returns(5);
+    const now = sinon.stub(performance, "now").returns(5);
     await count(10).get();
     expect(now.callCount).to.equal(0);
     await count(12_800).get();
     expect(now.callCount).to.be.within(90, 120);
+    now.resetHistory();
+    await count(12_800).timeout(60_000).get();
+    expect(now.callCount).to.be.within(90, 120);
   });
+
+  describe("with slow steps after quick ones", () => {
+    /** How long slow steps went on under a timeout. Time passes only in them, and timers fire only between turns. */
+    async function timeTaken(stepMs, build) {
+      const clock = fakeTime();
+      let time = 0;
+      clock.performance.now = () => time;
+      const slow = () =>
+        Try.success()
+          .map(() => void (time += stepMs))
+          .flatMap(slow);
+      await flush();
+      let settled;
+      void build(slow)
+        .run()
+        .then((result) => (settled = result));
+      while (!settled) {
+        clock.tick(time - clock.now);
+        await flush();
+      }
+      expect(settled.error).to.be.instanceOf(TimeoutError);
+      sinon.restore();
+      return time;
+    }
+
+    const PLACES = {
+      "inside the timeout": (quick, slow) => count(quick).flatMap(slow).timeout(100),
+      "before the timeout": (quick, slow) => count(quick).flatMap(() => slow().timeout(100)),
+      "under a later timeout": (quick, slow) =>
+        count(quick)
+          .flatMap(() => slow().timeout(100))
+          .timeout(60_000),
+      "in a sibling": (quick, slow) =>
+        Try.all([
+          Try.of(async () => {})
+            .flatMap(slow)
+            .timeout(100),
+          count(quick),
+        ]),
+    };
+
+    for (const [place, build] of Object.entries(PLACES)) {
+      it(`overruns a deadline by at most two steps when the quick ones were ${place}`, async () => {
+        for (let quick = 1_000; quick < 1_130; quick += 13) {
+          for (const stepMs of [1, 5, 16]) {
+            const time = await timeTaken(stepMs, (slow) => build(quick, slow));
+            expect(time, `${quick} quick steps, then ${stepMs} ms each`).to.be.within(100, 104 + 2 * stepMs);
+          }
+        }
+      });
+    }
+  });
+
+  const WALL_CLOCKS = {
+    "steps back an hour": (step) => (step < 50 ? 3_600_000 : 0) + step,
+    "runs backwards": (step) => -step,
+    "stands still": () => 0,
+  };
+
+  for (const [fault, wallTime] of Object.entries(WALL_CLOCKS)) {
+    it(`hands the event loop back as often when the wall clock ${fault}`, async () => {
+      const clock = sinon.useFakeTimers({ toFake: ["performance"] });
+      sinon.stub(Date, "now").callsFake(() => wallTime(clock.now));
+      const run = begin(spin(Try.of(() => void clock.tick(1))));
+      for (let turn = 0; turn < 20; turn++) await flush();
+      run.abort();
+      await run;
+      expect(clock.now).to.be.within(80, 200);
+    });
+  }
 });

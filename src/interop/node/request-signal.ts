@@ -19,6 +19,15 @@ function signalOf(owner: object, connect: (controller: AbortController) => void)
 const closeOf = (socket: Socket): AbortSignal =>
   signalOf(socket, (controller) => socket.once("close", () => controller.abort()));
 
+/** In HTTP/2 the headers alone complete a reply that has no body, such as one to HEAD, and that closes its stream. */
+function isAnswered(response: ServerResponse | Http2ServerResponse): boolean {
+  if (response.writableEnded) return true;
+  return isHttp2(response) && response.headersSent && response.stream.writableEnded && !response.stream.aborted;
+}
+
+const isHttp2 = (response: ServerResponse | Http2ServerResponse): response is Http2ServerResponse =>
+  response.req.httpVersionMajor === 2 && "stream" in response;
+
 /**
  * A signal that aborts when the client goes away before `response.end()` is called, or at once if it has already gone.
  * It never aborts after a normal reply. Give it the response of `node:http`, `node:http2` or Express, or Fastify's `reply.raw`.
@@ -32,11 +41,13 @@ export function requestSignal(response: ServerResponse | Http2ServerResponse): A
   }
   return signalOf(response, (controller) => {
     const onClose = (): void => {
-      if (!response.writableEnded) controller.abort(new DOMException("The client went away", "AbortError"));
+      if (!isAnswered(response)) controller.abort(new DOMException("The client went away", "AbortError"));
     };
     const { socket } = response.req;
     // In HTTP/2 this "socket" stands for the request's own stream.
     if (socket.destroyed) return onClose();
+    // The response to an HTTP/2 HEAD does not pass its stream's close on.
+    if (isHttp2(response)) return void response.stream.once("close", onClose);
     response.once("close", onClose);
     // A pipelined response has no socket until those ahead of it have ended, and hears of no close meanwhile.
     if (!response.socket) response.once("close", watchSignal(closeOf(socket), onClose));

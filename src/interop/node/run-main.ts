@@ -1,8 +1,8 @@
 import { checkDuration, checkOptions, checkStep } from "../../effect/arguments.js";
-import { explain } from "../../effect/inspect/explain.js";
+import { explainWithStack } from "../../effect/inspect/explain.js";
 import type { Step } from "../../effect/step.js";
 import { fromNode } from "../../effect/try.js";
-import { systemClock } from "../../runtime/index.js";
+import { requestTurn, systemClock } from "../../runtime/index.js";
 
 /** How `runMain` shuts down. */
 export interface RunMainOptions {
@@ -14,14 +14,20 @@ export interface RunMainOptions {
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143 };
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
+/**
+ * Ctrl-C goes to a whole process group, and a launcher in it such as npm, tsx or `node --watch` passes its own copy on,
+ * as the same signal or as SIGTERM. One that comes within this many milliseconds of the first is taken for such a copy.
+ */
+const REPEAT_MS = 500;
+
 /** Waits for output that a pipe has not yet taken, which `process.exit` would drop. */
 const flushed = (output: NodeJS.WriteStream): Promise<unknown> | undefined =>
   output.writableLength > 0 ? new Promise((resolve) => output.write("", resolve)) : undefined;
 
 /**
- * Runs a whole program, and keeps the process alive meanwhile. A failure is printed with `explain`, and exits with 1.
+ * Runs a whole program, and keeps the process alive meanwhile. A failure is printed with its stack, and exits with 1.
  * SIGINT and SIGTERM cancel the run, wait for its cleanup, and exit with 130 and 143; a second signal or the end of
- * `grace` exits at once. After a success the process is left to end by itself.
+ * `grace` exits at once, but a repeat within half a second counts as the first. After a success the process is left to end by itself.
  *
  * @example
  * runMain(Try.using(listen, () => Try.sleep(Infinity), close), { grace: 5_000 });
@@ -32,6 +38,7 @@ export function runMain(main: Step<unknown, unknown>, options?: RunMainOptions):
   const grace = checkDuration("runMain", "grace", given);
   const controller = new AbortController();
   let exitCode = 1;
+  let expectedCopies: readonly string[] = [];
 
   function abandon(why: string): never {
     console.error(`Exiting before cleanup has finished: ${why}`);
@@ -40,9 +47,13 @@ export function runMain(main: Step<unknown, unknown>, options?: RunMainOptions):
 
   const listeners = SIGNALS.map((name) => {
     const listener = (): void => {
+      if (expectedCopies.includes(name)) return;
       exitCode = EXIT_CODES[name];
       if (controller.signal.aborted) abandon(`received a second signal, ${name}`);
       systemClock.timer(() => abandon(`the grace period of ${grace} ms is over`), grace);
+      expectedCopies = [name, "SIGTERM"];
+      // Node runs timers before it reads signals, so a copy that came while cleanup was blocking needs one more turn.
+      systemClock.timer(() => requestTurn(() => (expectedCopies = [])), REPEAT_MS);
       controller.abort(new DOMException(`Received ${name}`, "AbortError"));
     };
     process.on(name, listener);
@@ -57,7 +68,7 @@ export function runMain(main: Step<unknown, unknown>, options?: RunMainOptions):
       for (const [name, listener] of listeners) process.off(name, listener);
       return;
     }
-    if (!result.cancelled) console.error(explain(result));
+    if (!result.cancelled) console.error(explainWithStack(result));
     await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
     process.exit(exitCode);
   });

@@ -159,6 +159,64 @@ describe("requestSignal", () => {
     expect(signals.map(({ aborted }) => aborted)).to.deep.equal([true, false, true]);
   });
 
+  describe("in HTTP/2", () => {
+    let session;
+    afterEach(() => session.destroy());
+
+    async function open(method) {
+      const server = http2.createServer();
+      session = http2.connect(await listen(server));
+      const stream = session.request({ ":method": method }, { endStream: true }).on("error", () => {});
+      const [, response] = await once(server, "request");
+      const closed = new Promise((resolve) => response.stream.once("close", resolve)).then(flush);
+      return { stream: stream.resume(), response, closed };
+    }
+
+    const WAYS_TO_LEAVE = {
+      "cancels its stream": (stream) => stream.close(http2.constants.NGHTTP2_CANCEL),
+      "closes its stream with no error": (stream) => stream.close(),
+      "drops the connection": () => session.destroy(),
+    };
+
+    for (const [way, leave] of Object.entries(WAYS_TO_LEAVE)) {
+      for (const when of ["before", "after"]) {
+        it(`aborts if asked for ${when} the client of a HEAD ${way}`, async () => {
+          const { stream, response, closed } = await open("HEAD");
+          if (when === "before") expect(requestSignal(response).aborted).to.equal(false);
+          leave(stream);
+          await closed;
+          expect(requestSignal(response).aborted).to.equal(true);
+        });
+      }
+
+      it(`aborts when a client ${way} in the middle of the body`, async () => {
+        const { stream, response, closed } = await open("GET");
+        const signal = requestSignal(response);
+        response.write("part");
+        await once(stream, "response");
+        leave(stream);
+        await closed;
+        expect(signal.aborted).to.equal(true);
+      });
+    }
+
+    const WHOLE_REPLIES = [
+      ["HEAD", "end()", (response) => response.end()],
+      ["HEAD", "its headers", (response) => response.writeHead(200)],
+      ["GET", "the headers of a 204", (response) => response.writeHead(204)],
+    ];
+
+    for (const [method, how, reply] of WHOLE_REPLIES) {
+      it(`does not abort when a ${method} is answered by ${how}`, async () => {
+        const { response, closed } = await open(method);
+        const signal = requestSignal(response);
+        reply(response);
+        await closed;
+        expect(signal.aborted).to.equal(false);
+      });
+    }
+  });
+
   it("works under Fastify's inject", async () => {
     const app = Fastify().get("/", (_request, reply) => Try.success("done").get({ signal: requestSignal(reply.raw) }));
     expect((await app.inject("/")).body).to.equal("done");

@@ -5,7 +5,7 @@ import { expect } from "chai";
 import sinon from "sinon";
 import { Try } from "tryline";
 import { runMain } from "tryline/node";
-import { fakeTime, ROOT } from "../../support/helpers.js";
+import { fakeTime, flush, ROOT } from "../../support/helpers.js";
 
 const PRELUDE = `
   import { Try } from "tryline";
@@ -53,6 +53,26 @@ describe("runMain", () => {
     `);
     expect([code, stdout]).to.deep.equal([1, "cleaned\n"]);
     expect(stderr).to.match(/^Failed with RangeError: no port\n.*listen/s);
+  });
+
+  it("prints the stack of a bug", async () => {
+    const { code, stderr } = await program(`
+      const readCity = (user) => user.address.city;
+      runMain(Try.of(async () => ({})).map(readCity));
+    `);
+    expect(code).to.equal(1);
+    expect(stderr).to.match(/^Failed with TypeError: .*\nStack:\n +at readCity \(file:.*:\d+:\d+\)/s);
+  });
+
+  it("takes a repeat for the same request though cleanup kept it from being read for long", async () => {
+    const source = `
+      const block = Try.of(() => {
+        process.kill(process.pid, "SIGINT");
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+      });
+      runMain(forever.andFinally(() => block.andThen(() => Try.sleep(50)).andThen(() => say("cleaned"))));
+    `;
+    expect(await program(source, { up: "SIGINT" })).to.deep.equal({ code: 130, stdout: "up\ncleaned\n", stderr: "" });
   });
 
   it("loses no output when it exits", async () => {
@@ -111,6 +131,33 @@ describe("runMain", () => {
       expect(exit.args).to.deep.equal([]);
       await clock.tickAsync(1);
       expect(exit.args).to.deep.equal([[143]]);
+    });
+
+    for (const [first, repeat, code] of [
+      ["SIGINT", "SIGINT", 130],
+      ["SIGINT", "SIGTERM", 130],
+      ["SIGTERM", "SIGTERM", 143],
+    ]) {
+      it(`takes a ${repeat} that follows a ${first} at once for the same request`, async () => {
+        runMain(Try.sleep(Infinity).andFinally(() => Try.sleep(1_000)));
+        listeners.get(first)();
+        listeners.get(repeat)();
+        await clock.tickAsync(499);
+        listeners.get(repeat)();
+        expect(exit.args).to.deep.equal([]);
+        await clock.tickAsync(501);
+        expect([exit.args, printed.args]).to.deep.equal([[[code]], []]);
+      });
+    }
+
+    it("exits at once on a repeat after half a second", async () => {
+      runMain(Try.sleep(Infinity).andFinally(() => Try.sleep(Infinity)));
+      listeners.get("SIGINT")();
+      await clock.tickAsync(500);
+      await flush();
+      listeners.get("SIGINT")();
+      expect(exit.args).to.deep.equal([[130]]);
+      expect(printed.args.join()).to.include("received a second signal, SIGINT");
     });
 
     it("leaves no timer and no listener after a success", async () => {

@@ -1,15 +1,5 @@
 import { show, tagOf } from "./show.js";
 
-/** A place that a failure passed. */
-export type Mark =
-  | { readonly kind: "named"; readonly label: string }
-  /** `branches` has the label of each branch that it cut off, where there is one. */
-  | { readonly kind: "timeout"; readonly ms: number; readonly branches: readonly string[] }
-  /** `stop` says why it stopped while it had attempts left. */
-  | { readonly kind: "retry"; readonly attempts: number; readonly stop?: string | undefined }
-  /** A step, with the lines of a stack trace that say where it was built. */
-  | { readonly kind: "step"; readonly label: string; readonly frames: readonly string[] };
-
 /** Why a step gave no value. It is immutable, so runs can share one, and it keeps the error itself untouched. */
 export interface Failure {
   /** What handlers see. */
@@ -17,10 +7,8 @@ export interface Failure {
   /** What `get()` rejects with. It differs from `error` only when a non-Error was thrown. */
   readonly raw: unknown;
   readonly cancelled?: boolean;
-  /** The places passed, innermost first. A long trail keeps its two ends. */
-  readonly trail?: readonly Mark[] | undefined;
-  /** How many marks were dropped from the middle of the trail. */
-  readonly omitted?: number | undefined;
+  /** What is known of the way that it took. The runtime only carries it. */
+  readonly trail?: unknown;
   /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run. */
   readonly awaiters?: Error | undefined;
 }
@@ -30,9 +18,6 @@ export interface Outcome {
   readonly failure: Failure | undefined;
   readonly value: unknown;
 }
-
-/** How many marks each end of a trail keeps. */
-export const TRAIL_END = 16;
 
 /** Whether a value is an Error of any realm. Never throws. */
 export function isError(value: unknown): value is Error {
@@ -63,12 +48,4 @@ export const UNWANTED: Failure = { error: undefined, raw: undefined, cancelled: 
 export const replacing = (previous: Failure | undefined, failure: Failure): Failure => ({
   ...failure,
   trail: previous?.trail,
-  omitted: previous?.omitted,
 });
-
-/** `failure`, with one more mark on its trail. */
-export function marked(failure: Failure, mark: Mark): Failure {
-  const trail = [...(failure.trail ?? []), mark];
-  const dropped = trail.splice(TRAIL_END, trail.length - 2 * TRAIL_END).length;
-  return { ...failure, trail, omitted: (failure.omitted ?? 0) + dropped };
-}

@@ -3,8 +3,8 @@
 export { watchSignal } from "./abort.js";
 export { systemClock, type RunClock } from "./clock.js";
 export { CallContext } from "./context.js";
-export { cancelledBy, declared, isError, marked, replacing, thrown, toError, TRAIL_END, UNWANTED } from "./failure.js";
-export type { Failure, Mark, Outcome } from "./failure.js";
+export { cancelledBy, declared, isError, replacing, thrown, toError, UNWANTED } from "./failure.js";
+export type { Failure, Outcome } from "./failure.js";
 export { ANY_FORMAT, NODE, refuseOtherFormat, shared } from "./format.js";
 export { keepSuccess } from "./keep-success.js";
 export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";

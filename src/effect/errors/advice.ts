@@ -1,9 +1,10 @@
-import { isObject, ours } from "../../runtime/index.js";
+import { isObject, ours, ownErrors } from "../../runtime/index.js";
+import { TimeoutError } from "./library.js";
 
 const MAX_CAUSES = 10;
 
 /** Marks an error whose `cause` only tells what came before it, and so gives it no advice. */
-export const CAUSE_IS_HISTORY: unique symbol = /* @__PURE__ */ Symbol.for("tryline.causeIsHistory");
+const CAUSE_IS_HISTORY: unique symbol = /* @__PURE__ */ Symbol.for("tryline.causeIsHistory");
 
 /**
  * What an error says about being tried again. One that says nothing takes its cause's word, so that wrapping the
@@ -15,6 +16,12 @@ export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "tr
     if (CAUSE_IS_HISTORY in error) break;
   }
   return undefined;
+}
+
+/** For retries that were cancelled with `reason`: if that is a deadline's error, gives it the last failure as its cause. The innermost series comes first, and wins. */
+export function noteLastError(reason: unknown, last: unknown): void {
+  if (!(reason instanceof TimeoutError) || !ownErrors().has(reason) || "cause" in reason || reason === last) return;
+  Object.defineProperties(reason, { cause: { value: last, writable: true }, [CAUSE_IS_HISTORY]: {} });
 }
 
 /** An error's `retryAfterMs`, or 0 if that is no positive number. */

@@ -1,7 +1,5 @@
-import { ownErrors, shared, type Failure } from "../../runtime/index.js";
-
-/** For each error that a runner rejected with, the failure of the latest such run. */
-export const rejections = (): WeakMap<object, Failure> => shared("rejections", () => new WeakMap());
+import { ownErrors, type Failure } from "../../runtime/index.js";
+import { trails } from "./trail.js";
 
 /** The lines of a stack trace that name awaiting functions. */
 export const asyncFramesOf = (trace: Error | undefined): string[] => trace?.stack?.match(/^ +at async .*/gm) ?? [];
@@ -19,7 +17,7 @@ export async function withAwaiters<T>(failure: Failure, conclude: (failure: Fail
   const error = failure.error as Error;
   // Once only, so that an error which many runs share does not grow.
   if (ownErrors().delete(error)) {
-    const steps = failure.trail?.flatMap((mark) => (mark.kind === "step" ? mark.frames : [])) ?? [];
+    const steps = trails.keeper?.framesOf(failure) ?? [];
     // The error may have been frozen meanwhile.
     Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
   }

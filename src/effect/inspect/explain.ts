@@ -1,8 +1,11 @@
 import { isObject, nodeOf, outcomeOf, type Failure, type Node } from "../../runtime/index.js";
-import { rejections } from "../errors/awaiters.js";
 import { serializeError } from "../errors/serialize.js";
 import { describeError, headline, isErrorData } from "./line.js";
 import { pathOf } from "./path.js";
+import { keepTrails } from "./trail-keeper.js";
+
+/** A bundler drops this call along with `explain`, and not otherwise. */
+const rejections = /* @__PURE__ */ keepTrails();
 
 /** How many of an error's `errors` are listed. */
 const MAX_MEMBERS = 10;
@@ -44,7 +47,7 @@ function framesOf(error: unknown): string {
 /** The failure behind the result of `run()`, or behind what a runner rejected with. A success has none. */
 function failureOf(settled: unknown): Failure | undefined {
   const node = safeNodeOf(settled);
-  if (!node) return isObject(settled) ? rejections().get(settled) : undefined;
+  if (!node) return isObject(settled) ? rejections.get(settled) : undefined;
   const outcome = outcomeOf(node);
   if (!outcome) throw new TypeError("explain: this Try is not settled. Pass the result of await run()");
   // A settled Try says that it was cancelled in a field of its own.

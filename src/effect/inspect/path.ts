@@ -1,7 +1,9 @@
-import { clip, TRAIL_END, type Failure, type Mark } from "../../runtime/index.js";
+import { clip, type Failure } from "../../runtime/index.js";
 import { asyncFramesOf } from "../errors/awaiters.js";
+import type { RetryStop } from "../errors/trail.js";
 import { placeOf, userFramesOf } from "./frames.js";
 import { counted, oneLine } from "./line.js";
+import { TRAIL_END, trailOf, type KeptMark } from "./trail-keeper.js";
 
 /** How many of the branches that a timeout cut off are named. */
 const MAX_BRANCHES = 10;
@@ -15,14 +17,19 @@ function listOf(labels: readonly string[]): string {
   return labels.length > MAX_BRANCHES ? `${listed} and ${labels.length - MAX_BRANCHES} more` : listed;
 }
 
-function linesOf(mark: Mark): string[] {
+function reasonFor(stop: RetryStop, asked: number | undefined): string {
+  if (stop === "maxDelay") return `the error asks to wait ${asked} ms, which is over maxDelay`;
+  return stop === "budget" ? "the budget is spent" : "the error is not one to retry";
+}
+
+function linesOf(mark: KeptMark): string[] {
   switch (mark.kind) {
     case "named":
       return [`in ${quote(mark.label)}`];
     case "retry":
-      return [`after ${counted(mark.attempts, "attempt")}${mark.stop ? `: ${mark.stop}` : ""}`];
+      return [`after ${counted(mark.attempts, "attempt")}${mark.stop ? `: ${reasonFor(mark.stop, mark.asked)}` : ""}`];
     case "timeout":
-      return [`timeout(${mark.ms}) ${mark.branches.length > 0 ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
+      return [`timeout(${mark.ms}) ${mark.branches?.length ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
     case "step":
       return mark.frames.map((frame, index) =>
         index === 0 ? `through ${oneLine(mark.label)} at ${place(frame)}` : `  called by ${place(frame)}`,
@@ -31,17 +38,19 @@ function linesOf(mark: Mark): string[] {
 }
 
 /** The line of the user's code that made an error, unless the library's stack holds only what the trail and the awaiters tell. */
-function originOf({ trail = [] }: Failure, stack: unknown): string[] {
+function originOf(failure: Failure, stack: unknown): string[] {
   const [first] = userFramesOf(stack);
   const isTold =
-    first?.includes(" at async ") || trail.some((mark) => mark.kind === "step" && mark.frames[0] === first);
+    first?.includes(" at async ") ||
+    trailOf(failure).marks.some((mark) => mark.kind === "step" && mark.frames[0] === first);
   return first === undefined || isTold ? [] : [`at ${place(first)}`];
 }
 
 /** The way that a failure took: where its error was made, the places that it passed, and who awaited the run. */
 export function pathOf(failure: Failure, stack: unknown): string[] {
-  const marks = (failure.trail ?? []).map(linesOf);
-  if (failure.omitted) marks.splice(TRAIL_END, 0, [`… ${failure.omitted} more`]);
+  const trail = trailOf(failure);
+  const marks = trail.marks.map(linesOf);
+  if (trail.omitted > 0) marks.splice(TRAIL_END, 0, [`… ${trail.omitted} more`]);
   const awaiters = userFramesOf(asyncFramesOf(failure.awaiters).join("\n")).map(
     (frame) => `awaited by ${place(frame)}`,
   );

@@ -6,10 +6,6 @@ import {
   map,
   onCatch,
   onExit,
-  marked,
-  outcome,
-  UNIT,
-  type ExitHandler,
   type Fiber,
   replacing,
   succeed,
@@ -18,6 +14,7 @@ import {
   type Node,
 } from "../../runtime/index.js";
 import { checkFunction, isPlainObject, reject } from "../arguments.js";
+import { trails } from "../errors/trail.js";
 
 /** Finds the handler for an error, if there is one. */
 type Selector = (error: unknown) => Callback | undefined;
@@ -43,30 +40,13 @@ function selectorOf(where: string, args: unknown[]): Selector {
   return (error) => (isObject(error) ? handlers.get(error.name) : undefined);
 }
 
-/** The name of the frame below a handler, whose `detail` holds the failure that is being handled. */
-export const HANDLING = "handling";
-
-/** Lets a handler that fails with the very error that it was given go on with that error's trail. */
-function keepTrail(fiber: Fiber, failure: Failure): void {
-  // A recursion through handlers reuses the frame, and so takes no memory. An observer's frame may lie on top of it.
-  const reused = fiber.frames.slice(-2).find(({ name }) => name === HANDLING);
-  const handling = (reused?.detail ?? {}) as { failure: Failure };
-  handling.failure = failure;
-  if (reused) return;
-  const rejoin: ExitHandler = (again, value) => {
-    if (!again || again.error !== handling.failure.error) return outcome(again, value);
-    return fail((again.trail ?? []).reduce(marked, replacing(handling.failure, again)));
-  };
-  fiber.push(onExit(UNIT, rejoin, HANDLING, handling));
-}
-
 /** Hands the selected failures to their handler. */
 export function recover(name: string, source: Node, args: unknown[], finish: Finish): Node {
   const select = selectorOf(name, args);
   const handle = (failure: Failure, fiber: Fiber): Node => {
     const handler = select(failure.error);
     if (!handler) return fail(failure);
-    if (failure.trail && finish !== asFailure) keepTrail(fiber, failure);
+    if (finish !== asFailure) trails.keeper?.handling(fiber, failure);
     return finish(succeed(failure.error), handler, failure);
   };
   return onCatch(source, handle, name, args[0]);

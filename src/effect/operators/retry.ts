@@ -3,7 +3,6 @@ import {
   fail,
   flatMap,
   map,
-  marked,
   onCatch,
   onExit,
   succeed,
@@ -13,11 +12,11 @@ import {
   type Node,
   type RunClock,
 } from "../../runtime/index.js";
-import { adviceOf, waitAskedBy } from "../errors/advice.js";
+import { adviceOf, noteLastError, waitAskedBy } from "../errors/advice.js";
+import { marked, type RetryStop } from "../errors/trail.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { checkBudget, type RetryBudget } from "./budget.js";
-import { RETRYING } from "./cut-off.js";
 import { notify } from "./observe.js";
 import { sleep, sleepFully } from "./time.js";
 
@@ -77,21 +76,26 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
   const budget = checkBudget("retry", options.budget);
 
   /** Why a failure is not tried again although attempts are left, if it is not. Otherwise the attempt has been paid for. */
-  function reasonToStop(isWanted: unknown, asked: number): string | undefined {
-    if (!isWanted) return "the error is not one to retry";
-    if (asked > maxDelay) return `the error asks to wait ${asked} ms, which is over maxDelay`;
-    return budget?.spend() === false ? "the budget is spent" : undefined;
+  function reasonToStop(isWanted: unknown, asked: number): RetryStop | undefined {
+    if (!isWanted) return "unwanted";
+    if (asked > maxDelay) return "maxDelay";
+    return budget?.spend() === false ? "budget" : undefined;
   }
 
   /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
   function attempt(fiber: Fiber, number: number, previous?: Failure): undefined {
-    let stop: string | undefined;
+    let stop: RetryStop | undefined;
+    let last = previous;
     /** The wait and the next attempt, once it is settled that there is one. */
     let next: Node | undefined;
-    const giveUp = (failure: Failure): Node => fail(marked(failure, { kind: "retry", attempts: number, stop }));
+    const giveUp = (failure: Failure): Node => {
+      if (failure.cancelled && last) noteLastError(failure.raw, last.error);
+      return fail(marked(failure, { kind: "retry", attempts: number, stop }));
+    };
 
     const decide = (failure: Failure, child: Fiber): Node => {
       if (number > retries) return fail(failure);
+      last = failure;
       const { error } = failure;
       const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
       return flatMap(wanted, (isWanted: unknown) => {
@@ -105,14 +109,14 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
           const again = act(() => attempt(fiber, number + 1, failure));
           let wait = UNIT;
           if (ms > 0) wait = asked > 0 ? sleepFully(ms) : sleep(ms);
-          next = onExit(wait, (cancelled) => (cancelled ? giveUp(cancelled) : again), RETRYING, failure);
+          next = onExit(wait, (cancelled) => (cancelled ? giveUp(cancelled) : again));
           child.cancel({ ...failure, cancelled: true });
           return fail(child.abortSignals());
         });
       });
     };
 
-    fiber.fork(onCatch(source, decide, RETRYING, previous), (failure, value) => {
+    fiber.fork(onCatch(source, decide), (failure, value) => {
       if (!failure) budget?.earn();
       fiber.resume(next ?? (failure ? giveUp(failure) : succeed(value)));
     });

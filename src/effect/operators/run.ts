@@ -2,7 +2,6 @@ import {
   execute,
   executeSync,
   isError,
-  isObject,
   fail,
   onExit,
   outcome,
@@ -15,7 +14,8 @@ import {
   type Settings,
 } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, checkOptions, reject } from "../arguments.js";
-import { rejections, withAwaiters } from "../errors/awaiters.js";
+import { withAwaiters } from "../errors/awaiters.js";
+import { trails } from "../errors/trail.js";
 import { recover, type Finish } from "./recover.js";
 
 /** A source of time for a run. It is opaque: `virtualClock()` from `tryline/testing` makes one. */
@@ -51,7 +51,7 @@ export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise
 
 /** What to reject with or throw. The failure is kept beside it, for `explain`. */
 function remembered(failure: Failure): unknown {
-  if (isObject(failure.raw)) rejections().set(failure.raw, failure);
+  trails.keeper?.rejected(failure);
   return failure.raw;
 }
 

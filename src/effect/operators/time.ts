@@ -3,21 +3,18 @@ import {
   cancelledBy,
   declared,
   flatMap,
-  marked,
   ours,
   outcome,
   replacing,
   UNIT,
   type Action,
-  type Failure,
   type Fiber,
   type OnEnd,
   type Node,
 } from "../../runtime/index.js";
-import { CAUSE_IS_HISTORY } from "../errors/advice.js";
 import { TimeoutError } from "../errors/library.js";
+import { marked, trails } from "../errors/trail.js";
 import { adviseTimeout } from "../unrepeatable.js";
-import { underWay } from "./cut-off.js";
 
 const setTimer: Action = (fiber, { detail: ms }) =>
   fiber.wait(fiber.clock.timer(fiber.resume.bind(fiber), ms as number));
@@ -37,16 +34,11 @@ export const sleepFully = (ms: number): Node =>
     });
   });
 
-function timeoutError(ms: number, retried: Failure | undefined): Error {
-  const error = ours(new TimeoutError(`Timed out after ${ms} ms`, retried && { cause: retried.error }));
-  return retried ? Object.defineProperty(error, CAUSE_IS_HISTORY, {}) : error;
-}
-
 /** Cancels `source` at the deadline, with the TimeoutError as the reason, and fails with it once `source` has unwound. */
 export function timeout(source: Node, ms: number): Node {
   const action = (fiber: Fiber): undefined => {
     const { clock } = fiber;
-    let expiry: { readonly error: Error; readonly branches: string[] } | undefined;
+    let expiry: { readonly error: Error; readonly branches: string[] | undefined } | undefined;
     const onEnd: OnEnd = (failure, value) => {
       if (failure?.cancelled && expiry) {
         const { error, branches } = expiry;
@@ -57,8 +49,10 @@ export function timeout(source: Node, ms: number): Node {
     };
     const child = fiber.fork(source, onEnd, clock.now() + ms);
     const expire = (): void => {
-      const { branches, retried } = underWay(child);
-      expiry = { error: timeoutError(ms, retried), branches };
+      expiry = {
+        error: ours(new TimeoutError(`Timed out after ${ms} ms`)),
+        branches: trails.keeper?.branchesOf(child),
+      };
       child.cancel(cancelledBy(expiry.error));
     };
     fiber.wait(clock.timer(() => child.expire(expire), ms));

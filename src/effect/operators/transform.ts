@@ -4,7 +4,6 @@ import {
   fail,
   flatMap,
   map,
-  marked,
   onExit,
   ours,
   outcome,
@@ -16,6 +15,7 @@ import {
 } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
+import { marked } from "../errors/trail.js";
 
 /** How a callback's result is taken: as a value (`map`) or as a step (`flatMap`). */
 export type Chain = typeof map;

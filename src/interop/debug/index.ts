@@ -5,8 +5,10 @@
  * @module
  */
 import { recordSites } from "../../effect/inspect/sites.js";
+import { keepTrails } from "../../effect/inspect/trail-keeper.js";
 import { tools } from "../../runtime/index.js";
 import { stepTracer } from "./tracer.js";
 
+keepTrails();
 recordSites();
 tools.observer = stepTracer;

@@ -1,7 +1,8 @@
+import { marked } from "../../effect/errors/trail.js";
 import { labelOf } from "../../effect/inspect/label.js";
 import { siteOf } from "../../effect/inspect/sites.js";
-import { HANDLING } from "../../effect/operators/recover.js";
-import { fail, isReady, marked, onExit, succeed, UNIT } from "../../runtime/index.js";
+import { HANDLING, trailOf } from "../../effect/inspect/trail-keeper.js";
+import { fail, isReady, onExit, succeed, UNIT } from "../../runtime/index.js";
 import type { Failure, Fiber, Node, Observer } from "../../runtime/index.js";
 
 /** The name of the frame that marks a failure with the steps in its `detail`. */
@@ -13,7 +14,7 @@ const TAIL_CALLS = 8;
 /** A failure, with the step on its trail. Only the first step has its callers: the later ones' would repeat them. */
 function markedWith(failure: Failure, node: Node): Failure {
   const frames = siteOf(node) as readonly string[];
-  const isFirst = !failure.trail?.some(({ kind }) => kind === "step");
+  const isFirst = !trailOf(failure).marks.some(({ kind }) => kind === "step");
   return marked(failure, { kind: "step", label: labelOf(node), frames: isFirst ? frames : frames.slice(0, 1) });
 }
 

@@ -1,0 +1,78 @@
+import { fail, isObject, onExit, outcome, replacing, shared, UNIT } from "../../runtime/index.js";
+import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
+import { waitAskedBy } from "../errors/advice.js";
+import { trails, type Mark, type TrailKeeper } from "../errors/trail.js";
+
+/** The places that a failure passed, innermost first. A long trail keeps its two ends. */
+export interface Trail {
+  readonly marks: readonly KeptMark[];
+  /** How many marks were dropped from the middle. */
+  readonly omitted: number;
+}
+
+/** A mark of `retry` also keeps the wait that the error asked for, as that error may be replaced further on. */
+export type KeptMark = Mark & { readonly asked?: number };
+
+/** How many marks each end of a trail keeps. */
+export const TRAIL_END = 16;
+
+/** The name of the frame below a handler, whose `detail` holds the failure that is being handled. */
+export const HANDLING = "handling";
+
+/** The names of the frames whose `detail` labels the work inside them. */
+const LABELS = /* @__PURE__ */ new Set<string | undefined>(["named", "activity"]);
+
+export const trailOf = ({ trail }: Failure): Trail => (trail as Trail | undefined) ?? { marks: [], omitted: 0 };
+
+function append(failure: Failure, mark: KeptMark): Failure {
+  const earlier = trailOf(failure);
+  const marks = [...earlier.marks, mark];
+  const dropped = marks.splice(TRAIL_END, marks.length - 2 * TRAIL_END).length;
+  return { ...failure, trail: { marks, omitted: earlier.omitted + dropped } satisfies Trail };
+}
+
+function mark(failure: Failure, given: Mark): Failure {
+  const isForWait = given.kind === "retry" && given.stop === "maxDelay";
+  return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
+}
+
+/** Lets a handler that fails with the very error that it was given go on with that error's trail. */
+function handling(fiber: Fiber, failure: Failure): void {
+  if (!failure.trail) return;
+  // A recursion through handlers reuses the frame, and so takes no memory. An observer's frame may lie on top of it.
+  const reused = fiber.frames.slice(-2).find(({ name }) => name === HANDLING);
+  const handled = (reused?.detail ?? {}) as { failure: Failure };
+  handled.failure = failure;
+  if (reused) return;
+  const rejoin: ExitHandler = (again, value) => {
+    if (!again || again.error !== handled.failure.error) return outcome(again, value);
+    return fail(trailOf(again).marks.reduce(append, replacing(handled.failure, again)));
+  };
+  fiber.push(onExit(UNIT, rejoin, HANDLING, handled));
+}
+
+function branchesOf(top: Fiber): string[] {
+  const branches = new Set<string>();
+  // A Map's iterator also reaches what is added meanwhile.
+  const outerLabels = new Map<Fiber, string | undefined>([[top, undefined]]);
+  for (const [fiber, outerLabel] of outerLabels) {
+    let label = outerLabel;
+    for (const { name, detail } of fiber.frames) if (LABELS.has(name)) label = detail as string;
+    if (label !== undefined && !fiber.hasChildren) branches.add(label);
+    for (const child of [...fiber.children()].reverse()) outerLabels.set(child, label);
+  }
+  return [...branches];
+}
+
+const framesOf = (failure: Failure): string[] =>
+  trailOf(failure).marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+
+/** Has trails kept from now on. Gives, for each error that a runner rejects with, the failure of the latest such run. */
+export function keepTrails(): WeakMap<object, Failure> {
+  const rejections = shared("rejections", () => new WeakMap<object, Failure>());
+  const rejected = (failure: Failure): void => {
+    if (isObject(failure.raw)) rejections.set(failure.raw, failure);
+  };
+  trails.keeper ??= { mark, handling, branchesOf, rejected, framesOf } satisfies TrailKeeper;
+  return rejections;
+}

@@ -16,6 +16,7 @@ import { adviceOf, noteLastError, waitAskedBy } from "../errors/advice.js";
 import { marked, type RetryStop } from "../errors/trail.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
+import { SUPERVISOR } from "../supervisor.js";
 import { checkBudget, type RetryBudget } from "./budget.js";
 import { notify } from "./observe.js";
 import { sleep, sleepFully } from "./time.js";
@@ -97,6 +98,8 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
       if (number > retries) return fail(failure);
       last = failure;
       const { error } = failure;
+      const supervisor = fiber.getLocal(SUPERVISOR);
+      if (supervisor?.isControlError(error)) return fail(failure);
       const wanted = map(UNIT, () => (when ? when(error, number) : adviceOf(error, "retryable") !== false));
       return flatMap(wanted, (isWanted: unknown) => {
         const asked = waitAskedBy(error);
@@ -110,6 +113,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
           let wait = UNIT;
           if (ms > 0) wait = asked > 0 ? sleepFully(ms) : sleep(ms);
           next = onExit(wait, (cancelled) => (cancelled ? giveUp(cancelled) : again));
+          supervisor?.discard(child);
           child.cancel({ ...failure, cancelled: true });
           return fail(child.abortSignals());
         });

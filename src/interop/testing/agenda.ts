@@ -26,6 +26,10 @@ export class Agenda {
     return this.#heap[0]?.time;
   }
 
+  get nextRank(): number | undefined {
+    return this.#heap[0]?.rank;
+  }
+
   /** Adds an appointment, and gives the function that cancels it. */
   add(time: number, rank: number, fire: () => void): () => void {
     const appointment = { time, rank, fire, serial: this.#serial++, index: this.size };

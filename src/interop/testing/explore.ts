@@ -1,109 +1,74 @@
-import { checkFunction, checkNumber, checkOptions, checkStep, reject } from "../../effect/arguments.js";
-import { libraryError } from "../../effect/errors/library.js";
-import { describeError, oneLine } from "../../effect/inspect/line.js";
+import { checkCount, checkFunction, checkNumber, checkOptions, reject } from "../../effect/arguments.js";
 import type { Awaitable } from "../../effect/step.js";
-import { Try, type Settled } from "../../effect/try.js";
-import { isObject, nodeOf } from "../../runtime/index.js";
-import { fromToken, toToken, type Schedule } from "./schedule.js";
-import { Trial } from "./trial.js";
+import type { Scenario } from "./scenario.js";
+import { pathOfToken } from "./search/path.js";
+import { replayPath } from "./search/report.js";
+import { search } from "./search/search.js";
+import { fromToken } from "./seeded/schedule.js";
+import { runSeeded, searchSeeds } from "./seeded/search.js";
 import type { VirtualClock } from "./virtual-clock.js";
-
-/** A program, and what must be true after any run of it. */
-export interface Scenario<A, E = Error> {
-  readonly program: Try<A, E>;
-  /** Called after each run, also a failed or cancelled one. It objects by throwing, rejecting, or returning `false` or a Try that fails. */
-  readonly check: (settled: Settled<A, E>) => unknown;
-}
 
 /** Which runs `explore` makes. */
 export interface ExploreOptions {
-  /** How many seeded orders to try after the natural one. Default 20. */
+  /** Turns the whole fault model on, with up to this many faults in one run. With 0, only orders are searched. */
+  readonly faults?: number | undefined;
+  /** With `faults`: the most runs that the search makes. Default 10,000. */
+  readonly maxRuns?: number | undefined;
+  /** Without `faults`: how many seeded orders to try after the natural one. Default 20. */
   readonly seeds?: number | undefined;
   /** The `replay` of an `ExplorationError`, to make that one run again. */
   readonly replay?: string | undefined;
 }
 
-/** `explore` found a run that fails its check or never finishes. The message tells it step by step, and `cause` is what the check threw. */
-export class ExplorationError extends /* @__PURE__ */ libraryError("ExplorationError") {
-  constructor(
-    message: string,
-    /** Pass it as the option `replay` to make the same run again. */
-    readonly replay: string,
-    options?: { cause?: unknown },
-  ) {
-    super(message, options);
-  }
-}
+const DEFAULT_MAX_RUNS = 10_000;
+const DEFAULT_SEEDS = 20;
 
-/** Sets the scenario up afresh, runs it under one schedule, and checks it. */
-async function attempt<A, E>(setup: Parameters<typeof explore<A, E>>[0], schedule: Schedule): Promise<Trial> {
-  const trial = new Trial(schedule);
-  const finding = (what: string, options?: { cause: unknown }): Error => {
-    const token = toToken(schedule);
-    const lines = [oneLine(what), ...trial.journal.read(), `To run this schedule again, pass { replay: "${token}" }`];
-    return new ExplorationError(lines.join("\n"), token, options);
-  };
-
-  // The setup and the check are run by the trial too, so that they can use its clock and cannot hang it.
-  const made = await trial.finish(Try.of(() => setup(trial as unknown as VirtualClock)));
-  if (typeof made === "string") throw finding(`The scenario's setup never finishes: ${made}`);
-  const scenario = made.getSync();
-  if (!isObject(scenario)) reject("explore", "the scenario's result", "{ program, check }", scenario);
-  checkStep("explore", "program", scenario.program);
-  checkFunction("explore", "check", scenario.check);
-
-  const settled = await trial.test(Try.from(scenario.program));
-  if (typeof settled === "string") throw finding(`The program never finishes: ${settled}`);
-
-  const verdict = await trial.finish(
-    Try.of(() => scenario.check(settled)).flatMapIf(
-      (result) => nodeOf(result) !== undefined,
-      (step) => step as Try<unknown>,
-    ),
-  );
-  if (typeof verdict === "string") throw finding(`The check never finishes: ${verdict}`);
-  if (!verdict.ok) throw finding(`The check fails with ${describeError(verdict.error)}`, { cause: verdict.error });
-  if (verdict.value === false) throw finding("The check returns false");
-  return trial;
-}
+const checkWhole = (name: string, value: unknown): number =>
+  checkNumber("explore", name, value, "a whole number of at least 0", (n) => Number.isInteger(n) && n >= 0);
 
 /**
- * Runs a scenario many times in virtual time: cancelled at each point where it waits, with each `Try.of` made to fail
- * in turn, and with concurrent steps woken in different orders. It rejects with an `ExplorationError` for the first run
- * that fails its check or can never finish. It cannot control real I/O or real timers.
+ * Runs a scenario many times in virtual time, in different orders and with up to `faults` faults in each run: calls that
+ * fail before or after their work, slow promises, requests that go wrong, and a cancellation. It rejects with an
+ * `ExplorationError` for the simplest run that it finds to fail its check or never finish. `exhaustive` says that it
+ * made every run that the model has. It cannot control real I/O or real timers.
  *
  * @example
  * await explore(() => {
- *   const pool = new FakePool();
- *   return { program: transfer(pool), check: () => assert.equal(pool.inUse, 0) };
- * });
+ *   const shop = new FakeShop();
+ *   return { program: checkout(shop.fetch), check: () => assert.ok(shop.charges <= 1) };
+ * }, { faults: 2 });
  */
+export function explore<A, E>(
+  scenario: (clock: VirtualClock) => Awaitable<Scenario<A, E>>,
+  options: ExploreOptions & { readonly faults: number },
+): Promise<{ runs: number; exhaustive: boolean }>;
+/**
+ * Without `faults`, the model is smaller: a run is cancelled at one point where it waits, or has one `Try.of` fail before
+ * its work, and the orders come from seeds.
+ */
+export function explore<A, E>(
+  scenario: (clock: VirtualClock) => Awaitable<Scenario<A, E>>,
+  options?: ExploreOptions,
+): Promise<{ runs: number }>;
 export async function explore<A, E>(
   scenario: (clock: VirtualClock) => Awaitable<Scenario<A, E>>,
   options?: ExploreOptions,
-): Promise<{ runs: number }> {
+): Promise<{ runs: number; exhaustive?: boolean }> {
   checkFunction("explore", "scenario", scenario);
-  const { seeds = 20, replay } = checkOptions("explore", options);
-  checkNumber("explore", "seeds", seeds, "a whole number of at least 0", (n) => Number.isInteger(n) && n >= 0);
+  const { faults, maxRuns, seeds, replay } = checkOptions("explore", options);
+  if (faults !== undefined) checkWhole("faults", faults);
+  if (seeds !== undefined) checkWhole("seeds", seeds);
+  if (maxRuns !== undefined) checkCount("explore", "maxRuns", maxRuns, 1);
 
   if (replay !== undefined) {
-    await attempt(scenario, fromToken(replay));
-    return { runs: 1 };
+    const path = pathOfToken(replay);
+    await (path ? replayPath(scenario, path) : runSeeded(scenario, fromToken(replay)));
+    return faults === undefined ? { runs: 1 } : { runs: 1, exhaustive: false };
   }
-
-  let runs = 0;
-  // If no run in the natural order meets a choice, every seed would only repeat those runs.
-  let lastSeed = 0;
-  const run = async (schedule: Schedule): Promise<Trial> => {
-    const trial = await attempt(scenario, schedule);
-    runs++;
-    if (trial.hadChoice) lastSeed = seeds;
-    return trial;
-  };
-  for (let seed = 0; seed <= lastSeed; seed++) {
-    const { points, calls } = await run({ seed });
-    for (let cancel = 1; cancel <= points; cancel++) await run({ seed, cancel });
-    for (let fail = 1; fail <= calls; fail++) await run({ seed, fail });
+  if (faults === undefined) {
+    if (maxRuns !== undefined) reject("explore", "faults", "given with maxRuns", faults);
+    return { runs: await searchSeeds(scenario, seeds ?? DEFAULT_SEEDS) };
   }
-  return { runs };
+  if (seeds !== undefined) reject("explore", "seeds", "left out with faults, where maxRuns bounds the search", seeds);
+  return search(scenario, { faults, maxRuns: maxRuns ?? DEFAULT_MAX_RUNS });
 }

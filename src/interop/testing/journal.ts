@@ -37,8 +37,14 @@ export class Journal {
   about(fiber: Fiber, what: string): string {
     const label = labelAround(fiber);
     const place = label === undefined ? "" : ` in "${clip(label, 80)}"`;
+    return `${this.nameOf(fiber)} ${what}${place}`;
+  }
+
+  /** Such as `branch 2`. */
+  nameOf(fiber: Fiber): string {
+    if (!this.#branches.has(fiber)) this.meet(fiber);
     const branch = this.#branches.get(fiber) as { number?: number };
-    return `branch ${(branch.number ??= ++this.#branchCount)} ${what}${place}`;
+    return `branch ${(branch.number ??= ++this.#branchCount)}`;
   }
 
   write(time: number, text: string): void {

@@ -1,6 +1,7 @@
 import { checkNumber } from "../../effect/arguments.js";
 import type { Budget, Observer, RunClock } from "../../runtime/index.js";
 import { Agenda } from "./agenda.js";
+import { seededChance } from "./chance.js";
 import { nextTurn } from "./real.js";
 
 /** The steps in one allowance, and the allowances in one turn of the event loop. Counts, unlike times, repeat exactly. */
@@ -26,11 +27,11 @@ export abstract class Timeline implements RunClock {
   protected steps = 0;
   #now = 0;
   #goal = 0;
-  #chance: number;
+  readonly #chance: () => number;
   #paused: Promise<void> | undefined;
 
   constructor(seed: number) {
-    this.#chance = seed;
+    this.#chance = seededChance(seed);
   }
 
   now(): number {
@@ -57,12 +58,8 @@ export abstract class Timeline implements RunClock {
     });
   }
 
-  /** A counter, stepped by the golden ratio and then mixed, so that neighbouring seeds give unrelated numbers. */
   random(): number {
-    let bits = (this.#chance = (this.#chance + 0x9e3779b9) | 0);
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+    return this.#chance();
   }
 
   pause(budget: Budget): Promise<void> | undefined {

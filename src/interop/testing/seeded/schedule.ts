@@ -1,4 +1,4 @@
-import { reject } from "../../effect/arguments.js";
+import { reject } from "../../../effect/arguments.js";
 
 /** Everything that sets one run of a scenario apart from the others. */
 export interface Schedule {

@@ -20,7 +20,7 @@ function labelAround(start: Fiber): string | undefined {
 
 /** What happened in one run of a scenario, step by step, in the user's terms. */
 export class Journal {
-  readonly #lines: string[] = [];
+  readonly #lines: (() => string)[] = [];
   /** A branch gets its number when it is first spoken of. */
   readonly #branches = new WeakMap<Fiber, { number?: number }>();
   #branchCount = 0;
@@ -47,14 +47,15 @@ export class Journal {
     return `branch ${(branch.number ??= ++this.#branchCount)}`;
   }
 
-  write(time: number, text: string): void {
+  /** `ending` is asked for the end of the line when the journal is read. */
+  write(time: number, text: string, ending = (): string => ""): void {
     const number = this.#lines.length + this.#omitted + 1;
-    this.#lines.push(`${String(number).padStart(4)}. ${time} ms: ${text}`);
+    this.#lines.push(() => `${String(number).padStart(4)}. ${time} ms: ${text}${ending()}`);
     this.#omitted += this.#lines.splice(END, this.#lines.length - 2 * END).length;
   }
 
   read(): string[] {
-    const lines = this.#lines.map(oneLine);
+    const lines = this.#lines.map((line) => oneLine(line()));
     if (this.#omitted > 0) lines.splice(END, 0, `      … ${this.#omitted} more`);
     return lines;
   }

@@ -92,6 +92,9 @@ export abstract class Trial extends Timeline {
   /** Whether to cancel the program at this point: where `fiber` begins to wait, or with none, where nothing can run. */
   protected abstract cancelsHere(fiber: Fiber | undefined): boolean;
 
+  /** Notes where in the user's code a fiber is now, and gives the function that says so at the end of a sentence. */
+  protected locate?(fiber: Fiber): () => string;
+
   /** Whether any wake is held. */
   protected isHolding(): boolean {
     return this.agenda.size > 0;
@@ -139,13 +142,10 @@ export abstract class Trial extends Timeline {
     this.write(awaited ? `waits for ${awaited}` : "waits", fiber);
   }
 
-  /** A sentence about a fiber. */
-  protected about(fiber: Fiber, what: string): string {
-    return this.journal.about(fiber, what);
-  }
-
   protected write(text: string, fiber?: Fiber): void {
-    if (this.isTesting && this.isNarrated) this.journal.write(this.now(), fiber ? this.about(fiber, text) : text);
+    if (!this.isTesting || !this.isNarrated) return;
+    if (fiber) this.journal.write(this.now(), this.journal.about(fiber, text), this.locate?.(fiber));
+    else this.journal.write(this.now(), text);
   }
 
   /** Passes a point where the program can be cancelled, and says whether it was. */
@@ -167,7 +167,9 @@ export abstract class Trial extends Timeline {
 
   #deadlock(): string {
     const stuck = this.waiting();
-    const listed = stuck.slice(0, MAX_LISTED).map((fiber) => this.about(fiber, "waits"));
+    const listed = stuck
+      .slice(0, MAX_LISTED)
+      .map((fiber) => this.journal.about(fiber, "waits") + (this.locate?.(fiber)() ?? ""));
     if (stuck.length > MAX_LISTED) listed.push(counted(stuck.length - MAX_LISTED, "other"));
     return `no timer is set and nothing can run (${listed.join(", ")})`;
   }

@@ -138,16 +138,18 @@ const OF_CALL = [FAILS_BEFORE, FAILS_AFTER];
 const OF_ACQUIRE = [FAILS_BEFORE, ACQUIRE_FAILS_AFTER];
 const OF_REQUEST = [REFUSED, UNAVAILABLE, LOSES_REPLY, HANGS];
 
+export const isRequest = ({ name }: Node): boolean => name === "fetch";
+
 /** The faults that a call can have, the mildest first. */
-export function faultsOf({ name }: Node): readonly CallFault[] {
-  if (name === "fetch") return OF_REQUEST;
-  return name === "using" || name === "transaction" ? OF_ACQUIRE : OF_CALL;
+export function faultsOf(node: Node): readonly CallFault[] {
+  if (isRequest(node)) return OF_REQUEST;
+  return node.name === "using" || node.name === "transaction" ? OF_ACQUIRE : OF_CALL;
 }
 
 const METHODS_OF_TRY = /* @__PURE__ */ new Set<unknown>(["of", "awaited", "using"]);
 
 /** A call as the user wrote it, such as `Try.of(load)` or `POST /charges`. */
 export function labelOfCall(node: Node): string {
-  if (node.name === "fetch") return clip(String(node.detail), 80);
+  if (isRequest(node)) return clip(String(node.detail), 80);
   return METHODS_OF_TRY.has(node.name) ? `Try.${labelOf(node)}` : labelOf(node);
 }

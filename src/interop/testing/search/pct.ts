@@ -10,6 +10,9 @@ const NEARBY = 12;
  * Samples runs by PCT (Burckhardt, Kothari, Musuvathi and Nagarakatte, ASPLOS 2010). Each branch gets a random priority,
  * the highest goes first, and at d - 1 random steps the branch that would go drops below all others. Among n branches
  * and k steps, such a run shows a given bug of depth d with a chance of at least 1 / (n * k^(d-1)).
+ *
+ * That chance is slight for a bug that needs many switches close together. So every other run gives each branch a random
+ * speed instead, and draws each step by those.
  */
 export class Sampler {
   readonly #chance = seededChance(1);
@@ -32,7 +35,8 @@ export class Sampler {
 
   /** The chooser of a new run with up to so many faults. */
   next(faults: number): Chooser {
-    const chooseOrder = this.#byPriority(1 + (this.#samples++ % MAX_DEPTH));
+    const sample = this.#samples++;
+    const chooseOrder = sample % 2 === 0 ? this.#byPriority(1 + ((sample / 2) % MAX_DEPTH)) : this.#bySpeed();
     const chooseFault = this.#atRandom(faults);
     return ({ kind, count }, _position, candidates) => {
       if (kind === "order") return chooseOrder(candidates);
@@ -64,6 +68,21 @@ export class Sampler {
     return (candidates) => {
       if (drops.has(step++)) priorities.set((candidates[highest(candidates)] as Candidate).branch, -this.#chance());
       return highest(candidates);
+    };
+  }
+
+  #bySpeed(): (candidates: readonly Candidate[]) => number {
+    const speeds = new Map<number, number>();
+    return (candidates) => {
+      let total = 0;
+      let chosen = 0;
+      for (const [index, { branch }] of candidates.entries()) {
+        const speed = speeds.get(branch) ?? this.#chance();
+        speeds.set(branch, speed);
+        total += speed;
+        if (this.#chance() * total < speed) chosen = index;
+      }
+      return chosen;
     };
   }
 

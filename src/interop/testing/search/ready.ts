@@ -6,8 +6,9 @@ export interface Wake extends Candidate {
   /**
    * A `"promise"` is awaited by its fiber alone. The promise of a `"call"` matters even after a cancellation, as when a
    * resource comes late. A `"resumption"` is of a fiber that has been given its outcome, so it takes no time.
+   * A `"request"` is on its way to a server, which others that were sent later may reach first.
    */
-  readonly kind: "promise" | "call" | "resumption" | "timer";
+  readonly kind: "promise" | "call" | "resumption" | "request" | "timer";
   readonly fiber: Fiber | undefined;
   /** The call that it answers, if any. */
   readonly label?: string | undefined;

@@ -18,9 +18,7 @@ function summaryOf(decisions: readonly Decision[], twists: readonly Told[]): str
   if (switches > 0) needs.push(`${counted(switches, "switch", "switches")} of order`);
   if (needs.length === 0) return ["It takes no fault and no switch of order."];
   const lines = [`It takes ${needs.join(" and ")}:`];
-  for (const { text, places } of twists.slice(0, MAX_TWISTS)) {
-    lines.push(`  - ${text}`, ...places.map((place, index) => `      ${index === 0 ? "at" : "called by"} ${place}`));
-  }
+  for (const { text, place } of twists.slice(0, MAX_TWISTS)) lines.push(`  - ${text}${place()}`);
   if (twists.length > MAX_TWISTS) lines.push(`  - … ${twists.length - MAX_TWISTS} more`);
   return [...lines, ...new Set(twists.map(({ advice }) => advice))];
 }

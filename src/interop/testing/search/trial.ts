@@ -2,7 +2,7 @@ import { isThenable, type Fiber, type Node, type Observer } from "../../../runti
 import { mix } from "../chance.js";
 import { A_PROMISE, Trial } from "../trial.js";
 import type { Choice, Chooser, Decision } from "./choice.js";
-import { acquireInVain, CANCELLED, faultsOf, isPartOfFault, labelOfCall } from "./faults.js";
+import { acquireInVain, CANCELLED, faultsOf, isPartOfFault, isRequest, labelOfCall } from "./faults.js";
 import { OVERTAKES, SHORT_JITTER, SLOW, type Twist } from "./faults.js";
 import { Lineage } from "./lineage.js";
 import { Places } from "./places.js";
@@ -19,8 +19,8 @@ export interface TrialOptions {
 export interface Told {
   readonly text: string;
   readonly advice: string;
-  /** The user's line, and its callers. */
-  readonly places: readonly string[];
+  /** Says where in the user's code it was, once the run has ended. */
+  readonly place: () => string;
 }
 
 /** The largest number that `random` can give. */
@@ -28,7 +28,7 @@ const ALMOST_ONE = 1 - 2 ** -32;
 
 /** Whether a wake goes with no choice: the order cannot matter to a cancelled fiber, or cannot be changed. */
 const isMoot = ({ kind, fiber }: Wake): boolean =>
-  (kind === "promise" || kind === "resumption") && fiber?.cancellation !== undefined;
+  kind !== "call" && kind !== "timer" && fiber?.cancellation !== undefined;
 
 function hashOf({ id, count, subject }: Choice, history: number): number {
   let hash = mix(mix(history, id), count);
@@ -136,10 +136,9 @@ export class SteeredTrial extends Trial {
     }
   }
 
-  protected override about(fiber: Fiber, what: string): string {
+  protected override locate(fiber: Fiber): () => string {
     this.#lastBranch = this.journal.nameOf(fiber);
-    const [place] = this.#places?.of(fiber) ?? [];
-    return super.about(fiber, what) + (place ? ` at ${place}` : "");
+    return this.#places?.locate(fiber) ?? (() => "");
   }
 
   /** The line of a call says enough of its promise. */
@@ -173,7 +172,8 @@ export class SteeredTrial extends Trial {
   #perform(fiber: Fiber, proceed: () => unknown, node: Node): unknown {
     if (!this.isTesting) return proceed();
     const label = labelOfCall(node);
-    const result = isPartOfFault(fiber) ? acquireInVain(fiber, proceed) : this.#call(fiber, proceed, node, label);
+    const work = isRequest(node) ? () => this.#travel(fiber, label).then(proceed) : proceed;
+    const result = isPartOfFault(fiber) ? acquireInVain(fiber, work) : this.#call(fiber, work, node, label);
     if (!isThenable(result)) return result;
     this.#lastCall = label;
     // The interpreter awaits the promise of a `Try.of` as it is. Others are followed in ways that no observer sees.
@@ -184,15 +184,20 @@ export class SteeredTrial extends Trial {
     const faults = faultsOf(node);
     const id = this.#lineage.of(fiber).nextId();
     // A path may have a random id in it, which makes no other run.
-    const subject = node.name === "fetch" ? "a request" : label;
+    const subject = isRequest(node) ? "a request" : label;
     const fault = faults[this.#choose({ kind: "fault", id, subject, count: faults.length + 1 }) - 1];
     if (!fault) {
       this.write(`calls ${label}`, fiber);
       return proceed();
     }
-    this.write(`calls ${label}, which ${fault.verb},`, fiber);
+    this.write(`calls ${label}, which ${fault.verb}`, fiber);
     this.#keep(fault, fiber, `${label} ${fault.verb}`);
     return fault.inject({ fiber, node, label, proceed });
+  }
+
+  /** Resolves when a request reaches its server. */
+  #travel(fiber: Fiber, label: string): Promise<void> {
+    return new Promise((resolve) => this.#ready.add(this.#newWake("request", fiber, resolve, label)));
   }
 
   /** Makes a promise seem to settle only when its wake is let through. */
@@ -258,7 +263,7 @@ export class SteeredTrial extends Trial {
     if (this.isTesting) this.order.push(wake.id);
     if (kind === "call") this.#answered = fiber;
     const isNews = this.isNarrated && kind !== "timer" && fiber && this.journal.nameOf(fiber) !== this.#lastBranch;
-    if (isNews && !fiber.cancellation) this.write("goes on", fiber);
+    if (isNews && !fiber.cancellation) this.write(kind === "request" ? "reaches the server" : "goes on", fiber);
     wake.release();
   }
 
@@ -269,7 +274,7 @@ export class SteeredTrial extends Trial {
 
   /** Notes a twist for the finding's summary. */
   #keep({ advice }: Twist, fiber: Fiber | undefined, text: string): void {
-    if (this.#places) this.twists.push({ text, advice, places: this.#places.of(fiber) });
+    if (this.#places) this.twists.push({ text, advice, place: this.#places.locate(fiber) });
   }
 
   /** Notes a twist for the summary and in the journal. */

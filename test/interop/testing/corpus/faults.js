@@ -21,7 +21,7 @@ export const faults = {
     const sent = [];
     const send = io(() => (mended && sent.includes("mail-1")) || sent.push("mail-1"));
     // Only the hedge is at fault here, so a failure ends the program.
-    return { program: send.either().pipe(hedge({ delay: 50 })), check: () => sent.length <= 1 };
+    return { program: send.either().pipe(hedge({ after: 50 })), check: () => sent.length <= 1 };
   },
 
   "a timeout beats a promise, and the fallback pays too"({ mended, io }) {
@@ -156,7 +156,9 @@ export const faults = {
               .map((result) => ({ read, result })),
       )
       .pipe(lock)
-      .flatMap((first) => (mended || first.result.isRight() ? Try.success() : write(first.read)));
+      .flatMap((first) =>
+        mended || first.result.isRight() ? Try.success() : Try.sleep(100).flatMap(() => write(first.read)),
+      );
     return { program: Try.all([add, add]), check: ({ ok }) => !ok || total === 2 };
   },
 };

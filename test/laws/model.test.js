@@ -55,6 +55,10 @@ const FORMS = {
     (w, n, a) => a().catch((e) => (e === w.errors[n] ? n : raise(e))),
   ],
   mapFailure: [(w, n, a) => a.mapFailure(() => w.errors[n]), (w, n, a) => a().catch(() => raise(w.errors[n]))],
+  mapFailureNamed: [
+    (w, n, a) => a.mapFailure(`E${n}`, () => w.errors[0]),
+    (w, n, a) => a().catch((e) => raise(e === w.errors[n] ? w.errors[0] : e)),
+  ],
   andFinally: [(w, n, a, b) => a.andFinally(() => b), (w, n, a, b) => tryFinally(w, a, b)],
   using: [
     (w, n, a, b) =>

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { toText, Try } from "tryline";
+import { bulkhead, toText, Try } from "tryline";
 import { virtualClock } from "tryline/testing";
 import { deferred, flush } from "../../support/helpers.js";
 import { begin } from "../../support/steps.js";
@@ -47,6 +47,29 @@ describe("Try.awaited", () => {
       expect((await run).error).to.equal(reason);
     }
     expect(onSuppressed.args).to.eql([[rollback]]);
+  });
+
+  it("holds a permit until the promise settles", async () => {
+    const [limit, work, next] = [bulkhead({ concurrency: 1, queue: 1 }), deferred(), sinon.spy()];
+    const first = begin(Try.awaited(() => work).pipe(limit));
+    const second = Try.of(next).pipe(limit).get();
+    first.abort();
+    await flush();
+    expect(next.called).to.equal(false);
+    work.resolve();
+    await Promise.all([first, second]);
+    expect(next.called).to.equal(true);
+  });
+
+  it("costs no stack, and keeps a flat heap", async () => {
+    const heaps = [];
+    const step = Try.awaited(async () => undefined);
+    const loop = (left) => {
+      if (left % 100_000 === 0) heaps.push((globalThis.gc(), process.memoryUsage().heapUsed));
+      return left === 0 ? Try.success() : step.flatMap(() => loop(left - 1));
+    };
+    await loop(200_000).get();
+    expect(heaps[2] - heaps[1]).to.be.below(1_000_000);
   });
 
   it("starts a lazy thenable once", async () => {

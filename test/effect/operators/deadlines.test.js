@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { circuitBreaker, TaggedError, TimeoutError, Try } from "tryline";
+import { circuitBreaker, TaggedError, TimeoutError, toText, Try } from "tryline";
 import { virtualClock } from "tryline/testing";
 import { fakeTime, flush } from "../../support/helpers.js";
 import { after, failAfter, forever, watching } from "../../support/steps.js";
@@ -139,6 +139,18 @@ describe("mapFailure with a name", () => {
         .run();
     expect([(await mapped(new Missing())).error, (await mapped("other")).error]).to.eql(["was Missing", "other"]);
     expect(() => Try.success().mapFailure("Missing")).to.throw(TypeError, "the handler for Missing must be a function");
+  });
+
+  it("lets a cancellation pass, even one whose reason has that name", async () => {
+    const chain = Try.sleep(10).mapFailure("TimeoutError", () => "mapped");
+    expect((await chain.timeout(5).run({ clock: virtualClock() })).error.name).to.equal("TimeoutError");
+  });
+
+  it("costs no stack, and prints", async () => {
+    let chain = Try.failure(new Missing());
+    for (let i = 0; i < 100_000; i++) chain = chain.mapFailure("Missing", (error) => error);
+    expect((await chain.run()).error).to.be.instanceOf(Missing);
+    expect(toText(Try.success().mapFailure("Missing", String))).to.contain("mapFailure(Missing)");
   });
 
   it("still ignores further arguments after a handler, as a point-free caller gives", async () => {

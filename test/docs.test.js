@@ -9,7 +9,7 @@ const read = (page) => readFileSync(join(ROOT, page), "utf8");
 describe("the manual", () => {
   it("has no block of code that the tests would pass over", () => {
     const languages = new Set(BLOCKS.map(({ language }) => language));
-    expect([...languages]).to.have.members(["ts", "ts redis", "sh", "diff", "text"]);
+    expect([...languages]).to.have.members(["ts", "ts redis", "ts postgres", "sh", "diff", "text"]);
   });
 
   it("lists every page in the README, and links only to files that exist", () => {

@@ -4,21 +4,23 @@ import {
   flatMap,
   map,
   onCatch,
+  ours,
   outcome,
-  systemClock,
   UNIT,
   type Fiber,
   type Node,
   type RunClock,
 } from "../../runtime/index.js";
-import { adviceOf } from "../errors/advice.js";
 import { checkAtLeast, checkCount, checkFunction, checkNumber, checkOptionalFunction } from "../arguments.js";
 import { checkOptions, reject } from "../arguments.js";
 import { libraryError } from "../errors/library.js";
 import { notify } from "../operators/observe.js";
 import type { Awaitable } from "../step.js";
+import { declareIdleCheck } from "./idle.js";
 import { policy, type Policy } from "./policy.js";
+import { withStats } from "./stats.js";
 import { consecutive, windowed, type Tally } from "./tally.js";
+import { isTransient } from "./transient.js";
 
 /** A circuit breaker refused the call. */
 export class CircuitOpenError extends /* @__PURE__ */ libraryError("CircuitOpenError") {
@@ -43,7 +45,7 @@ export interface CircuitBreakerOptions {
   readonly window?: number | undefined;
   /** How many calls `window` must hold before `failureRate` applies. Default 10. */
   readonly minimumCalls?: number | undefined;
-  /** How long it stays open before a probe, in milliseconds. Default 10,000. */
+  /** How long it stays open before a probe, in milliseconds. A probe that takes this long, and at least a second, lets another through. Default 10,000. */
   readonly cooldown?: number | undefined;
   /** Whether a failure counts. One that does not counts as a success. By default, unless it or its cause has `transient: false`. */
   readonly when?: ((error: unknown) => Awaitable<boolean>) | undefined;
@@ -57,16 +59,28 @@ export interface CircuitBreaker extends Policy<CircuitOpenError> {
   readonly state: CircuitState;
 }
 
+/** How many calls a breaker has let through and seen succeed or fail, how many it has rejected, and how often it has opened. */
+export interface CircuitBreakerStats {
+  readonly successes: number;
+  readonly failures: number;
+  readonly rejected: number;
+  readonly opened: number;
+}
+
 /** The time between two changes of state. A call's outcome counts only in the period that it began in. */
 interface Period {
   readonly state: CircuitState;
-  probing: boolean;
+  /** The latest probe, while it runs. Others are refused until it is overdue. */
+  probe: { readonly overdueAt: number } | undefined;
   readonly tally: Tally;
   /** What is left of the cooldown, by the clock of the run that began the period. */
   readonly remaining: () => number;
 }
 
 const WHERE = "circuitBreaker";
+
+/** With a shorter cooldown, a probe still has this long before it is taken to hang. */
+const MIN_PROBE_MS = 1_000;
 
 /** Checks the options that say when to open, and gives the way to begin a fresh count. */
 function tallyOf({ failures, failureRate, window, minimumCalls }: CircuitBreakerOptions): () => Tally {
@@ -84,8 +98,6 @@ function tallyOf({ failures, failureRate, window, minimumCalls }: CircuitBreaker
   return () => windowed(failureRate, span, minimum);
 }
 
-const isTransient = (error: unknown): boolean => adviceOf(error, "transient") !== false;
-
 /**
  * Stops calling something that keeps failing. While it is open, calls fail at once with `CircuitOpenError`. After the
  * cooldown one probe goes through, and its outcome closes the circuit or opens it again. A cancelled call counts for nothing.
@@ -94,7 +106,9 @@ const isTransient = (error: unknown): boolean => adviceOf(error, "transient") !=
  * const payments = circuitBreaker({ failures: 5, cooldown: 10_000 });
  * http.get(url).json().pipe(payments);
  */
-export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker {
+export function circuitBreaker(
+  options?: CircuitBreakerOptions,
+): CircuitBreaker & { readonly stats: CircuitBreakerStats } {
   const given = checkOptions(WHERE, options);
   const { cooldown = 10_000, when = isTransient, onStateChange } = given;
   const newTally = tallyOf(given);
@@ -104,14 +118,17 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
 
   const periodOf = (state: CircuitState, clock: RunClock): Period => {
     const until = clock.now() + cooldown;
-    return { state, probing: false, tally: newTally(), remaining: () => Math.ceil(until - clock.now()) };
+    return { state, probe: undefined, tally: newTally(), remaining: () => Math.ceil(until - clock.now()) };
   };
-  let period = periodOf("closed", systemClock);
+  let period: Period = { state: "closed", probe: undefined, tally: newTally(), remaining: () => 0 };
+  const counts = { successes: 0, failures: 0, rejected: 0, opened: 0 };
 
   /** Begins a period, tells the listener, and goes on with `next`. */
   function change(fiber: Fiber, state: CircuitState, next: Node): Node | undefined {
     const previous = period.state;
     period = periodOf(state, fiber.clock);
+    if (state === "open") counts.opened++;
+    fiber.emit("breaker", { state, previous });
     if (!onStateChange) return next;
     return fiber.shield(
       notify(() => onStateChange(state, previous)),
@@ -124,7 +141,10 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
 
   function admit(fiber: Fiber, source: Node): Node | undefined {
     const remaining = period.state === "open" ? period.remaining() : 0;
-    if (remaining > 0 || period.probing) return fail(declared(new CircuitOpenError(remaining)));
+    if (remaining > 0 || (period.probe && fiber.clock.now() < period.probe.overdueAt)) {
+      counts.rejected++;
+      return fail(declared(ours(new CircuitOpenError(remaining))));
+    }
 
     let failed: boolean | undefined;
     const judged = onCatch(source, (failure) =>
@@ -138,15 +158,19 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
     );
     const next = period.state === "open" ? change(fiber, "half-open", judged) : judged;
     const own = period;
-    const isProbe = own.state === "half-open";
-    own.probing = isProbe;
+    const probe =
+      own.state === "half-open" ? { overdueAt: fiber.clock.now() + Math.max(cooldown, MIN_PROBE_MS) } : undefined;
+    own.probe = probe;
 
     fiber.guard((failure, value) => {
-      own.probing = false;
+      if (own.probe === probe) own.probe = undefined;
       const result = outcome(failure, value);
       if (!failure) failed = false;
-      if (own !== period || failed === undefined) return result;
-      if (isProbe) return change(fiber, failed ? "open" : "closed", result);
+      if (failed === undefined) return result;
+      if (failed) counts.failures++;
+      else counts.successes++;
+      if (own !== period) return result;
+      if (probe) return change(fiber, failed ? "open" : "closed", result);
       return own.tally(failed, fiber.clock.now()) ? change(fiber, "open", result) : result;
     });
     return next;
@@ -154,5 +178,7 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CircuitBreaker 
 
   // No timer ends the cooldown, so the state is worked out when it is read.
   const get = (): CircuitState => (period.state === "open" && period.remaining() <= 0 ? "half-open" : period.state);
-  return Object.defineProperty(policy(WHERE, undefined, admit), "state", { get, enumerable: true }) as CircuitBreaker;
+  declareIdleCheck(() => get() !== "open" && !period.probe);
+  const breaker = Object.defineProperty(policy(WHERE, undefined, admit), "state", { get, enumerable: true });
+  return withStats(breaker as CircuitBreaker, () => ({ ...counts }));
 }

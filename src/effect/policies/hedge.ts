@@ -1,5 +1,6 @@
 import { outcome } from "../../runtime/index.js";
 import { checkAtLeast, checkNumber, checkOptions } from "../arguments.js";
+import { checkBudget, type RetryBudget } from "../operators/budget.js";
 import { policy, type Policy } from "./policy.js";
 
 /** When a `hedge` starts more attempts. */
@@ -8,6 +9,8 @@ export interface HedgeOptions {
   readonly after: number;
   /** How many attempts there may be in all. Default 2. */
   readonly attempts?: number | undefined;
+  /** A `retryBudget` that pays for each extra attempt. When it is spent, the call goes on with the attempts that it has. */
+  readonly budget?: RetryBudget | undefined;
 }
 
 /**
@@ -21,15 +24,24 @@ export function hedge(options: HedgeOptions): Policy {
   const { attempts = 2, ...given } = checkOptions("hedge", options);
   const after = checkAtLeast("hedge", "after", given.after, 0);
   checkNumber("hedge", "attempts", attempts, "a whole number of at least 1", (n) => Number.isInteger(n) && n >= 1);
+  const budget = checkBudget("hedge", given.budget);
 
   return policy("hedge", after, (fiber, source) => {
     let begun = 0;
+    let hasSucceeded = false;
     let clearTimer: (() => void) | undefined;
     const begin = (): void => {
       fiber.fork(source, (failure, value) => {
+        if (!failure && !hasSucceeded) budget?.earn();
+        hasSucceeded ||= !failure;
         if (!failure || !fiber.hasChildren) fiber.resume(outcome(failure, value));
       });
-      clearTimer = ++begun < attempts ? fiber.clock.timer(begin, after) : undefined;
+      clearTimer = ++begun < attempts ? fiber.clock.timer(beginAnother, after) : undefined;
+    };
+    const beginAnother = (): void => {
+      if (budget?.spend() === false) return;
+      fiber.emit("hedge", { attempt: begun + 1 });
+      begin();
     };
     begin();
     return fiber.wait(() => clearTimer?.());

@@ -1,10 +1,12 @@
+export { adaptiveLimit, type AdaptiveLimitOptions } from "./adaptive-limit.js";
 export { batched, type Batched, type BatchedOptions } from "./batched.js";
 export { bulkhead, type BulkheadOptions } from "./bulkhead.js";
 export { cache, type Cached, type CachedLoader, type CacheOptions } from "./cache.js";
 export { circuitBreaker, CircuitOpenError } from "./circuit-breaker.js";
-export type { CircuitBreaker, CircuitBreakerOptions, CircuitState } from "./circuit-breaker.js";
-export { OverloadedError } from "./gate.js";
+export type { CircuitBreaker, CircuitBreakerOptions, CircuitBreakerStats, CircuitState } from "./circuit-breaker.js";
+export { OverloadedError, type Limiter } from "./gate.js";
 export { hedge, type HedgeOptions } from "./hedge.js";
+export { perKey, type PerKeyOptions } from "./per-key.js";
 export type { Policy } from "./policy.js";
 export { rateLimit, type RateLimitOptions } from "./rate-limit.js";
 export { LimiterUnavailableError, sharedRateLimit, type SharedRateLimitOptions } from "./shared-rate-limit.js";

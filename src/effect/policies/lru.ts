@@ -32,6 +32,11 @@ export class Lru<Item extends { readonly key: unknown }> {
     this.#nodes.set(item.key, this.#byUse.add(item));
   }
 
+  every(holds: (item: Item) => boolean): boolean {
+    for (const { item } of this.#nodes.values()) if (!holds(item)) return false;
+    return true;
+  }
+
   delete(key: unknown): void {
     const node = this.#nodes.get(key);
     if (node === undefined) return;

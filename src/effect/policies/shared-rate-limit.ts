@@ -4,6 +4,7 @@ import {
   fail,
   isObject,
   onward,
+  ours,
   UNIT,
   type Fiber,
   type Node,
@@ -11,9 +12,11 @@ import {
 } from "../../runtime/index.js";
 import { checkAtLeast, checkCount, checkOptions, isPlainObject, reject } from "../arguments.js";
 import { libraryError } from "../errors/library.js";
-import { DEFAULT_QUEUE, overloaded, OverloadedError } from "./gate.js";
+import { DEFAULT_QUEUE, queueIsFull, Shedder, type OverloadedError } from "./gate.js";
+import { declareIdleCheck } from "./idle.js";
 import { Queue } from "./queue.js";
 import { policy, type Policy } from "./policy.js";
+import { withStats } from "./stats.js";
 
 /** The store behind a `sharedRateLimit` failed or did not answer, so the call was not made. Its error is the `cause`. */
 export class LimiterUnavailableError extends /* @__PURE__ */ libraryError("LimiterUnavailableError") {
@@ -44,11 +47,25 @@ const WHERE = "sharedRateLimit";
 /** The most requests in a round, so that a healthy store answers them all well within the timeout. */
 const MAX_ROUND = 500;
 
+const isUnion = (answer: unknown): answer is object =>
+  isPlainObject(answer) && !("msBeforeNext" in answer || "remainingPoints" in answer);
+
 /** A field of a limiter's answer, or of each of a union's answers. It is empty for anything else, such as an error. */
 function read(answer: unknown, field: "msBeforeNext" | "remainingPoints"): number[] {
-  const parts = isPlainObject(answer) && !(field in answer) ? Object.values(answer) : [answer];
+  const parts = isUnion(answer) ? Object.values<unknown>(answer as Record<string, unknown>) : [answer];
   const values = parts.map((part) => isObject(part) && part[field]);
   return values.every(Number.isFinite) ? (values as number[]) : [];
+}
+
+/**
+ * How long to ask nothing after a grant that left no points, where a refusal has a price: a union charges it to its other
+ * limiters, and `blockDuration` answers it with a block. Others are asked, as a bursty one grants beyond its points.
+ */
+function waitAfterGrant(limiter: object, answer: unknown): number {
+  const { blockDuration = 0 } = limiter as { readonly blockDuration?: number };
+  if (!isUnion(answer) && blockDuration === 0) return 0;
+  const remaining = read(answer, "remainingPoints");
+  return Math.max(0, ...read(answer, "msBeforeNext").filter((_, index) => remaining[index] === 0));
 }
 
 /**
@@ -59,7 +76,11 @@ function read(answer: unknown, field: "msBeforeNext" | "remainingPoints"): numbe
  */
 class Waiters {
   readonly #waiters = new Queue<Fiber>();
+  readonly shedder = new Shedder(WHERE);
+  /** How many calls have had a point, and how many have failed for want of an answer. */
+  readonly counts = { granted: 0, failures: 0 };
   #size = 0;
+  #latestClock: RunClock | undefined;
   #room = 1;
   #fullUntil = -Infinity;
   #round: Round | undefined;
@@ -67,14 +88,26 @@ class Waiters {
   #clearTimer: (() => void) | undefined;
 
   constructor(
-    readonly consume: () => PromiseLike<unknown>,
+    readonly limiter: SharedRateLimitOptions["limiter"],
+    readonly key: string | number,
     readonly queue: number,
     readonly timeout: number,
   ) {}
 
+  get size(): number {
+    return this.#size;
+  }
+
+  get isIdle(): boolean {
+    return this.#size === 0 && (this.#latestClock?.now() ?? 0) >= this.#fullUntil;
+  }
+
   /** For an action: suspends a fiber until it has a point. */
   join(fiber: Fiber): Node | undefined {
-    if (this.#size >= this.queue && fiber.clock.now() < this.#fullUntil) return overloaded(WHERE, this.queue);
+    this.#latestClock = fiber.clock;
+    if (this.#size >= this.queue && fiber.clock.now() < this.#fullUntil) {
+      return this.shedder.shed(fiber, queueIsFull(this.queue));
+    }
     const queued = this.#waiters.add(fiber);
     fiber.wait(() => {
       this.#waiters.remove(queued);
@@ -113,16 +146,23 @@ class Waiters {
       handle(answer);
       if (--round.unanswered > 0) return;
       this.#round = undefined;
+      if (this.#size > this.queue && clock.now() < this.#fullUntil) {
+        this.#dismiss(this.queue, (fiber) => this.shedder.shed(fiber, queueIsFull(this.queue)));
+      }
       this.#advance();
     };
     const granted = heed((answer) => {
       const remaining = read(answer, "remainingPoints");
       this.#room = remaining.length > 0 ? Math.max(1, Math.min(MAX_ROUND, ...remaining)) : 1;
-      this.#waiters.first?.item.resume(UNIT);
+      const wait = waitAfterGrant(this.limiter, answer);
+      if (wait > 0) this.#fullUntil = Math.max(this.#fullUntil, clock.now() + wait);
+      const first = this.#waiters.first?.item;
+      if (first) this.counts.granted++;
+      first?.resume(UNIT);
     });
     const refused = heed((answer) => this.#refused(answer, clock));
     for (let count = round.unanswered; count > 0; count--) {
-      new Promise((resolve) => resolve(this.consume())).then(granted, refused);
+      new Promise((resolve) => resolve(this.limiter.consume(this.key))).then(granted, refused);
     }
   }
 
@@ -132,22 +172,25 @@ class Waiters {
     if (waits.length === 0) return this.#giveUp("failed", { cause: answer });
     this.#room = 1;
     if (waits.includes(-1)) {
-      return this.#dismiss(0, fail(declared(new OverloadedError(`${WHERE}: the limit is used up and never resets`))));
+      return this.#dismiss(0, (fiber) => this.shedder.shed(fiber, "the limit is used up and never resets"));
     }
-    this.#fullUntil = clock.now() + Math.max(1, ...waits);
-    if (this.#size > this.queue) this.#dismiss(this.queue, overloaded(WHERE, this.queue));
+    this.#fullUntil = Math.max(this.#fullUntil, clock.now() + Math.max(1, ...waits));
   }
 
   /** Fails all who wait, since asking for each in turn would add their timeouts up. */
   #giveUp(what: string, options?: { cause: unknown }): void {
     this.#round = undefined;
     this.#room = 1;
-    this.#dismiss(0, fail(declared(new LimiterUnavailableError(`${WHERE}: the limiter ${what}`, options))));
+    this.counts.failures += this.#size;
+    const failure = fail(declared(ours(new LimiterUnavailableError(`${WHERE}: the limiter ${what}`, options))));
+    this.#dismiss(0, () => failure);
   }
 
   /** Ends the wait of all but the first `kept`. */
-  #dismiss(kept: number, failure: Node): void {
-    for (let queued = this.#waiters.first; queued; queued = queued.next) if (kept-- <= 0) queued.item.resume(failure);
+  #dismiss(kept: number, failureOf: (fiber: Fiber) => Node): void {
+    for (let queued = this.#waiters.first; queued; queued = queued.next) {
+      if (kept-- <= 0) queued.item.resume(failureOf(queued.item));
+    }
   }
 }
 
@@ -161,15 +204,28 @@ class Waiters {
  * const github = sharedRateLimit({ limiter, key: "github" });
  * http.get(url).json().pipe(github);
  */
-export function sharedRateLimit(options: SharedRateLimitOptions): Policy<OverloadedError | LimiterUnavailableError> {
+export function sharedRateLimit(options: SharedRateLimitOptions): Policy<OverloadedError | LimiterUnavailableError> & {
+  /** The calls that wait now, and how many in all were granted a point, were rejected, or failed with the store. */
+  readonly stats: {
+    readonly queued: number;
+    readonly granted: number;
+    readonly rejected: number;
+    readonly failures: number;
+  };
+} {
   const { limiter, key, queue = DEFAULT_QUEUE, timeout = 2_000 } = checkOptions(WHERE, options);
   if (typeof limiter?.consume !== "function") reject(WHERE, "limiter", "a limiter with a consume method", limiter);
   if (typeof key !== "string" && typeof key !== "number") reject(WHERE, "key", "a string or a number", key);
   const waiters = new Waiters(
-    () => limiter.consume(key),
+    limiter,
+    key,
     checkCount(WHERE, "queue", queue, 0),
     checkAtLeast(WHERE, "timeout", timeout, 1),
   );
   const awaitPoint = act((fiber) => waiters.join(fiber));
-  return policy(WHERE, undefined, (_fiber, source) => onward(awaitPoint, source));
+  declareIdleCheck(() => waiters.isIdle);
+  return withStats(
+    policy<OverloadedError | LimiterUnavailableError>(WHERE, undefined, (_fiber, source) => onward(awaitPoint, source)),
+    () => ({ queued: waiters.size, rejected: waiters.shedder.rejected, ...waiters.counts }),
+  );
 }

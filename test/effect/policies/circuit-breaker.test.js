@@ -96,6 +96,36 @@ describe("circuitBreaker", () => {
     expect([await feed(breaker, "+-"), await feed(breaker, "-")]).to.eql(["closed", "open"]);
   });
 
+  for (const [cooldown, overdue] of [
+    [100, 1_000],
+    [5_000, 5_000],
+  ]) {
+    it(`lets another call probe when one has hung for ${overdue} ms, with a cooldown of ${cooldown}`, async () => {
+      const breaker = await cooledDown({ cooldown });
+      clock.tick(cooldown);
+      const first = begin(forever.pipe(breaker));
+      clock.tick(overdue - 1);
+      expect(await feed(breaker, "+")).to.equal("half-open");
+      clock.tick(1);
+      const second = begin(forever.pipe(breaker));
+      first.abort();
+      await first;
+      expect(await feed(breaker, "+")).to.equal("half-open");
+      clock.tick(overdue);
+      expect(await feed(breaker, "+")).to.equal("closed");
+      second.abort();
+    });
+  }
+
+  it("heeds an overdue probe that ends first, and none that ends after another", async () => {
+    const breaker = await cooledDown();
+    void begin(after(1_500).pipe(breaker));
+    await clock.tickAsync(1_000);
+    void begin(failAfter(600, "down").pipe(breaker));
+    await clock.tickAsync(600);
+    expect(breaker.state).to.equal("closed");
+  });
+
   it("frees the probe's slot when it is cancelled, or when throws", async () => {
     const own = new Error("own");
     const when = sinon.stub().throws(own);

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { expect } from "chai";
 import fc from "fast-check";
-import { RateLimiterMemory, RateLimiterRes, RateLimiterUnion } from "rate-limiter-flexible";
+import { BurstyRateLimiter, RateLimiterMemory, RateLimiterRes, RateLimiterUnion } from "rate-limiter-flexible";
 import sinon from "sinon";
 import { LimiterUnavailableError, OverloadedError, sharedRateLimit, Try } from "tryline";
 import { deferred, fakeTime, rejection, SEED } from "../../support/helpers.js";
@@ -157,18 +157,50 @@ describe("sharedRateLimit", () => {
   });
 
   it("waits out a limiter's blockDuration", async () => {
-    const limit = sharedRateLimit({ limiter: memory(1, { blockDuration: 5 }), key: "api" });
-    const calls = times(2, () => call(limit));
+    const limiter = memory(1, { blockDuration: 5 });
+    const calls = times(2, () => call(sharedRateLimit({ limiter, key: "api" })));
     await clock.tickAsync(5_000);
     expect(await Promise.all(calls)).to.deep.equal([0, 5_000]);
+  });
+
+  it("brings no block on itself when it knows that the points are used", async () => {
+    const limit = sharedRateLimit({ limiter: memory(1, { blockDuration: 5 }), key: "api" });
+    const calls = times(3, () => call(limit));
+    await clock.tickAsync(2_000);
+    expect(await Promise.all(calls)).to.deep.equal([0, 1_000, 2_000]);
   });
 
   it("heeds every limiter of a union", async () => {
     const limiter = new RateLimiterUnion(memory(2, { keyPrefix: "s" }), memory(4, { keyPrefix: "m", duration: 60 }));
     const limit = sharedRateLimit({ limiter, key: "api" });
-    const calls = times(4, () => call(limit));
+    const calls = times(5, () => call(limit));
     await clock.tickAsync(60_000);
-    expect(await Promise.all(calls)).to.deep.equal([0, 0, 1_000, 60_000]);
+    expect(await Promise.all(calls)).to.deep.equal([0, 0, 1_000, 1_000, 60_000]);
+  });
+
+  it("spends none of a union's points on refusals", async () => {
+    const limiter = new RateLimiterUnion(memory(1, { keyPrefix: "s" }), memory(6, { keyPrefix: "m", duration: 60 }));
+    const limit = sharedRateLimit({ limiter, key: "api", queue: 6 });
+    const calls = times(8, () => call(limit));
+    await clock.tickAsync(60_000);
+    expect(await Promise.all(calls)).to.deep.equal([0, 1_000, 2_000, 3_000, 4_000, 5_000, 60_000, "OverloadedError"]);
+    expect(limit.stats).to.deep.equal({ queued: 0, granted: 7, rejected: 1, failures: 0 });
+  });
+
+  it("uses a bursty limiter's burst", async () => {
+    const limiter = new BurstyRateLimiter(memory(1), memory(2, { keyPrefix: "burst", duration: 10 }));
+    const limit = sharedRateLimit({ limiter, key: "api" });
+    const calls = times(4, () => call(limit));
+    await clock.tickAsync(1_000);
+    expect(await Promise.all(calls)).to.deep.equal([0, 0, 0, 1_000]);
+  });
+
+  it("hears every answer that execEvenly holds back, with a timeout above the window", async () => {
+    const limiter = memory(4, { duration: 4, execEvenly: true });
+    const limit = sharedRateLimit({ limiter, key: "api", timeout: 4_500 });
+    const calls = times(12, () => call(limit));
+    await clock.tickAsync(20_000);
+    for (const start of await Promise.all(calls)) expect(start).to.be.a("number");
   });
 
   it("does not spin when told to wait no time", async () => {

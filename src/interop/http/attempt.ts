@@ -15,18 +15,23 @@ import {
   type Fiber,
   type Node,
 } from "../../runtime/index.js";
-import { toErrorBody, withBody, type Decoder } from "./body.js";
+import { toErrorBody, toJson, withBody, type Complain, type Decoder } from "./body.js";
 import { buildRequest, type Outgoing } from "./build.js";
 import { advise, httpError } from "./errors.js";
 import type { Plan } from "./plan.js";
 import { Reply } from "./reply.js";
 import { TOO_MANY_REQUESTS } from "./rules.js";
 import { send } from "./send.js";
+import type { Schema } from "./types.js";
 
 /** What becomes of a 2xx reply: it is handed live to `use`, or decoded, or with neither, dropped. */
 export interface Reading {
   readonly decode?: Decoder;
-  readonly accept?: string;
+  readonly accept?: string | undefined;
+  /** Leaves the reply open, and is given the way to close it. */
+  readonly keep?: (close: () => void) => void;
+  /** Whether the decoded value comes with the reply's head. */
+  readonly isPage?: boolean;
   readonly use?: Callback;
 }
 
@@ -86,7 +91,7 @@ class Attempt {
     if (!isSafe) this.#endUnrepeatable = beginUnrepeatable(this.fiber);
 
     const response = await send(plan, request);
-    const { maxBytes = reading.use ? Infinity : DEFAULT_MAX_BYTES } = plan.options;
+    const { maxBytes = (reading.use ?? reading.keep) ? Infinity : DEFAULT_MAX_BYTES } = plan.options;
     const reply = new Reply(response, { prefix: plan.prefix, signal, maxBytes, isSafe });
     this.#reply = reply;
     // A fetch of the user's may have ignored the signal.
@@ -96,8 +101,20 @@ class Attempt {
   }
 
   async #read(reply: Reply, request: Outgoing): Promise<unknown> {
-    const { decode, use } = this.reading;
+    const { decode, use, keep, isPage } = this.reading;
     const { response } = reply;
+    const { status, headers } = response;
+    const head = { status, headers, url: response.url || this.plan.url, complain: reply.complain };
+    if (keep) {
+      this.#isFinished = true;
+      keep(() => {
+        reply.drop();
+        this.#controller.abort();
+      });
+      const parse = (text: string, schema: Schema | undefined, complain: Complain): unknown =>
+        toJson(schema)(new TextEncoder().encode(text), "", complain);
+      return { ...head, next: reply.next, parse };
+    }
     if (use) {
       if (this.plan.options.timeout === undefined) this.#stopTimer?.();
       return response.body ? withBody(response, reply.next, reply.drop) : response;
@@ -105,7 +122,8 @@ class Attempt {
     if (!decode) return { status: response.status, headers: response.headers };
     const bytes = await reply.bytes();
     this.#isFinished = !request.isStreamed;
-    return decode(bytes, response.headers.get("content-type") ?? "", reply.complain);
+    const value = await decode(bytes, headers.get("content-type") ?? "", reply.complain);
+    return isPage ? { ...head, value } : value;
   }
 
   async #judge(reply: Reply, request: Outgoing): Promise<Error> {

@@ -2,10 +2,11 @@ import { checkAtLeast, checkDuration, checkFunction } from "../../effect/argumen
 import { checkOptions, isPlainObject, reject } from "../../effect/arguments.js";
 import { retry, type RetryOptions } from "../../effect/operators/retry.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { act, isObject, show, tagOf, toError, type Callback } from "../../runtime/index.js";
+import { act, isObject, nodeOf, show, tagOf, toError, type Callback, type Node } from "../../runtime/index.js";
 import { attempt, type Reading } from "./attempt.js";
 import { toJson, toText } from "./body.js";
 import { refuse } from "./errors.js";
+import { INSIDES, type Changes, type Insides } from "./open.js";
 import type { Plan } from "./plan.js";
 import type { HttpClient, HttpOptions, HttpRequest, Schema } from "./types.js";
 import { fill, locate, search } from "./url.js";
@@ -52,8 +53,9 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
     refusal = prefix + toError(error).message;
   }
 
-  function read(reading: Reading): Try<never, never> {
-    let node = plan ? attempt(plan, reading) : act(() => refuse(refusal));
+  function read(reading: Reading, { url, headers }: Changes = {}): Try<never, never> {
+    const changed = plan && { ...plan, url: url ?? plan.url, layers: [...layers, { headers }] };
+    let node = changed ? attempt(changed, reading) : act(() => refuse(refusal));
     if (retries !== undefined) {
       const policy = (isPlainObject(retries) ? retries : { retries }) as RetryOptions<unknown>;
       node = retry(node, { ...policy, when: policy.when ?? isRetryable });
@@ -62,6 +64,11 @@ function request(method: string, target: string | URL, layers: HttpOptions[], me
   }
 
   return Object.assign(read({}), {
+    [INSIDES]: {
+      label: name,
+      url: plan?.url,
+      read: (reading, changes) => nodeOf(read(reading, changes)) as Node,
+    } satisfies Insides,
     json: (schema?: Schema) =>
       schema === undefined || (isObject(schema) && "~standard" in schema)
         ? read({ decode: toJson(schema), accept: "application/json" })

@@ -16,7 +16,6 @@ import { fromNode, type Try } from "../try.js";
  * });
  */
 export function fromCallback<A = void>(
-  // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- An arrow may end in a call that gives `void`.
   register: (resolve: (value: Awaitable<A>) => void, reject: (error: unknown) => void) => (() => unknown) | void,
 ): Try<A, never> {
   // Its cleanup would come in a promise, perhaps after the run has ended.

@@ -3,6 +3,8 @@ import { resolve } from "node:path";
 import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
+import { inlineConstants } from "./scripts/build/inline-constants.js";
+import { clashesIn, shortenMembers } from "./scripts/build/short-names.js";
 import { entries } from "./scripts/entries.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -87,6 +89,17 @@ const scriptEntry = {
       : { code: readFileSync(id, "utf8"), map: readFileSync(`${id}.map`, "utf8") },
 };
 
+/** Shortens the internal members, once it is sure that nothing outside the library goes by their names. */
+function shortenIfSafe(program) {
+  const clashes = clashesIn(program).map(({ name, file }) => `${name} in ${file}`);
+  if (clashes.length > 0) throw new Error(`Not only internal, and yet in internal-members.js: ${clashes.join(", ")}`);
+  return shortenMembers;
+}
+const transformers = {
+  before: [{ type: "program", factory: inlineConstants }],
+  after: [{ type: "program", factory: shortenIfSafe }],
+};
+
 function onwarn(warning) {
   // Helper types stay private on purpose. The package tests emit a consumer's declarations to show that none is needed.
   if (warning.message.includes("private shared type exports")) return;
@@ -103,7 +116,7 @@ export default [
     external,
     onwarn,
     plugins: [
-      typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true }),
+      typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true, transformers }),
       exportCopies,
       pureClasses,
       noteValues,

@@ -20,7 +20,7 @@ function digest(paths) {
 }
 
 // The inputs are read before the build, so that an edit made during it counts as new.
-const inputs = digest([...CONFIGS, ...filesIn("src")]);
+const inputs = digest([...CONFIGS, ...filesIn("scripts/build"), ...filesIn("src")]);
 const stamp = () => `${inputs} ${digest(filesIn("dist"))}\n`;
 
 if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== stamp()) {

@@ -1,0 +1,88 @@
+import ts from "typescript";
+import { INTERNAL_MEMBERS, SEALED } from "./internal-members.js";
+
+// A user's minifier shortens variables, but cannot know which members are internal. The build does know, and shortens
+// those, so that the source can keep its long names. The source maps lead back to them.
+
+const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+const shortName = (index) => (index < LETTERS.length ? LETTERS[index] : `_${LETTERS[index - LETTERS.length]}`);
+
+const SHORT_NAMES = new Map(INTERNAL_MEMBERS.map((name, index) => [name, shortName(index)]));
+
+/** Whether `node` is the name of a member that `parent` declares, sets or reads. */
+function namesMember(node, parent) {
+  if (!ts.isIdentifier(node)) return false;
+  if (ts.isBindingElement(parent)) return parent.propertyName === node;
+  const hasMemberName =
+    ts.isPropertyAccessExpression(parent) || ts.isClassElement(parent) || ts.isObjectLiteralElement(parent);
+  return hasMemberName && parent.name === node;
+}
+
+/** A TypeScript transformer of the emitted JavaScript. */
+export const shortenMembers = (context) => (file) => {
+  if (!SEALED.test(file.fileName)) return file;
+  const { factory } = context;
+  const shortOf = (name) =>
+    SHORT_NAMES.has(name.text) && ts.setSourceMapRange(factory.createIdentifier(SHORT_NAMES.get(name.text)), name);
+
+  const visitChildrenOf = (parent) => ts.visitEachChild(parent, (node) => visit(node, parent), context);
+
+  function visit(node, parent) {
+    if (namesMember(node, parent)) return shortOf(node) || node;
+    // In `{ frames }` one word is both a member and a variable.
+    if (ts.isShorthandPropertyAssignment(node) && shortOf(node.name)) {
+      return factory.createPropertyAssignment(shortOf(node.name), node.name);
+    }
+    if (ts.isObjectBindingPattern(parent) && !node.propertyName && !node.dotDotDotToken && shortOf(node.name)) {
+      const { name, initializer } = visitChildrenOf(node);
+      return factory.createBindingElement(undefined, shortOf(name), name, initializer);
+    }
+    return visitChildrenOf(node);
+  }
+  return visitChildrenOf(file);
+};
+
+/** The symbols of the member that an identifier names, or `undefined` if it names none. */
+function membersNamedBy(node, checker) {
+  const { parent, text } = node;
+  const membersOf = (type) => {
+    const types = type?.isUnion() ? type.types : [type];
+    return types.flatMap((each) => (each && checker.getPropertyOfType(checker.getApparentType(each), text)) ?? []);
+  };
+  if (ts.isBindingElement(parent)) {
+    const isKey = ts.isObjectBindingPattern(parent.parent) && (parent.propertyName ?? parent.name) === node;
+    return isKey ? membersOf(checker.getTypeAtLocation(parent.parent)) : undefined;
+  }
+  if (!namesMember(node, parent)) return undefined;
+  if (ts.isPropertyAccessExpression(parent)) return membersOf(checker.getTypeAtLocation(parent.expression));
+  const own = [parent.symbol];
+  if (ts.isObjectLiteralExpression(parent.parent))
+    return [...own, ...membersOf(checker.getContextualType(parent.parent))];
+  const supertypes = parent.parent.heritageClauses?.flatMap(({ types }) => types) ?? [];
+  return [...own, ...supertypes.flatMap((type) => membersOf(checker.getTypeAtLocation(type)))];
+}
+
+/** Each place where shortening would go wrong: where a listed name crosses the seal, is untyped, or is a quoted key. */
+export function clashesIn(program, names = new Set(INTERNAL_MEMBERS)) {
+  const checker = program.getTypeChecker();
+  const isSealed = (node) => SEALED.test(node.getSourceFile().fileName);
+  const isQuotedKey = ({ parent }) =>
+    ts.isElementAccessExpression(parent) || parent.operatorToken?.kind === ts.SyntaxKind.InKeyword;
+
+  function clashes(node) {
+    if (ts.isStringLiteral(node)) return isSealed(node) && isQuotedKey(node);
+    const members = ts.isIdentifier(node) ? membersNamedBy(node, checker) : undefined;
+    if (members === undefined) return false;
+    const declarations = members.flatMap((member) => member.declarations ?? []);
+    return isSealed(node) ? members.length === 0 || !declarations.every(isSealed) : declarations.some(isSealed);
+  }
+
+  const found = [];
+  function visit(node) {
+    if (names.has(node.text) && clashes(node)) found.push({ name: node.text, file: node.getSourceFile().fileName });
+    ts.forEachChild(node, visit);
+  }
+  for (const file of program.getSourceFiles()) if (!file.isDeclarationFile) visit(file);
+  return found;
+}

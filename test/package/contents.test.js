@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { build } from "esbuild";
@@ -72,6 +72,20 @@ describe("the tarball", () => {
 
     it("gives Try and its runtime to those who import it", async () => {
       expect(await marksOf("Try")).to.eql(MARKS);
+    });
+
+    it("keeps a failure's path for a bundle that has explain", async () => {
+      const contents = `
+        import { explain, Try } from "tryline";
+        Try.sleep(60_000).named("slow").timeout(1).get().catch((error) => console.log(explain(error)));`;
+      const { outputFiles } = await build({
+        stdin: { contents, resolveDir: dir },
+        bundle: true,
+        minify: true,
+        write: false,
+      });
+      writeFileSync(join(dir, "bundled.cjs"), outputFiles[0].text);
+      expect(await run(dir, process.execPath, "bundled.cjs")).to.contain('timeout(1) interrupted "slow"');
     });
 
     for (const name of ["maybe", "List", "left", "ok", "state", "reader", "tell", "TaggedError", "serializeError"])

@@ -9,6 +9,8 @@ export type RetryStop = "unwanted" | "maxDelay" | "budget";
 /** A place that a failure passed. */
 export type Mark =
   | { readonly kind: "named"; readonly label: string }
+  /** A generator that the failure is about to be thrown into. `atYield` follows. */
+  | { readonly kind: "yield" }
   /** `branches` has the label of each branch that it cut off, where there is one. */
   | { readonly kind: "timeout"; readonly ms: number; readonly branches: readonly string[] | undefined }
   | { readonly kind: "retry"; readonly attempts: number; readonly stop: RetryStop | undefined }
@@ -18,6 +20,8 @@ export type Mark =
 export interface TrailKeeper {
   /** Gives `failure`, with one more mark on its trail. */
   mark(failure: Failure, mark: Mark): Failure;
+  /** Told from inside the `yield*` of the latest such mark, while the generator is on the call stack. */
+  atYield(): void;
   /** Told before a handler is given `failure`, since that may fail with the same error again. */
   handling(fiber: Fiber, failure: Failure): void;
   /** Gives the innermost label of each branch of `fiber`, which a deadline is about to cut off. */

@@ -28,3 +28,15 @@ export function userFramesOf(stack: unknown): string[] {
 
 /** A frame without its leading "at" and "async", such as `load (/app/user.ts:3:10)`. */
 export const placeOf = (frame: string): string => frame.replace(/^ +at (async )?/, "");
+
+/** The file, line and column of a frame. */
+export const positionOf = (frame: string): string => /\((.*)\)$/.exec(frame)?.[1] ?? placeOf(frame);
+
+/** An Error whose stack has up to `limit` frames, this function's among them. */
+export function traceOf(limit: number): Error {
+  const usual = Error.stackTraceLimit;
+  Reflect.set(Error, "stackTraceLimit", limit);
+  const trace = new Error();
+  Reflect.set(Error, "stackTraceLimit", usual);
+  return trace;
+}

@@ -1,7 +1,7 @@
 import { clip, type Failure } from "../../runtime/index.js";
 import { asyncFramesOf } from "../errors/awaiters.js";
 import type { RetryStop } from "../errors/trail.js";
-import { placeOf, userFramesOf } from "./frames.js";
+import { placeOf, positionOf, userFramesOf } from "./frames.js";
 import { counted, oneLine } from "./line.js";
 import { TRAIL_END, trailOf, type KeptMark } from "./trail-keeper.js";
 
@@ -23,9 +23,12 @@ function reasonFor(stop: RetryStop, asked: number | undefined): string {
 }
 
 function linesOf(mark: KeptMark): string[] {
+  const [yieldedAt] = userFramesOf(mark.site?.trace?.stack);
   switch (mark.kind) {
     case "named":
-      return [`in ${quote(mark.label)}`];
+      return [`in ${quote(mark.label)}${yieldedAt ? ` at ${place(positionOf(yieldedAt))}` : ""}`];
+    case "yield":
+      return yieldedAt ? [`at ${place(yieldedAt)}`] : [];
     case "retry":
       return [`after ${counted(mark.attempts, "attempt")}${mark.stop ? `: ${reasonFor(mark.stop, mark.asked)}` : ""}`];
     case "timeout":

@@ -1,5 +1,5 @@
 import { shared, tools, type Node } from "../../runtime/index.js";
-import { userFramesOf } from "./frames.js";
+import { traceOf, userFramesOf } from "./frames.js";
 
 /** Enough frames to get past the library's own and through a few helpers. */
 const FRAME_LIMIT = 20;
@@ -11,12 +11,8 @@ const recording = (): { sites: WeakMap<Node, readonly string[]>; recorders: numb
 function record(node: Node): void {
   const { sites } = recording();
   if (sites.has(node)) return;
-  const limit = Error.stackTraceLimit;
-  Reflect.set(Error, "stackTraceLimit", FRAME_LIMIT);
-  const trace = new Error();
-  Reflect.set(Error, "stackTraceLimit", limit);
   // A function that only awaits this one has no part in building the step.
-  const frames = userFramesOf(trace.stack).filter((frame) => !frame.includes(" at async "));
+  const frames = userFramesOf(traceOf(FRAME_LIMIT).stack).filter((frame) => !frame.includes(" at async "));
   if (frames.length > 0) sites.set(node, frames);
 }
 

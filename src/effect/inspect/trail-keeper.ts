@@ -2,6 +2,7 @@ import { fail, isObject, onExit, outcome, replacing, shared, UNIT } from "../../
 import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
 import { trails, type Mark, type TrailKeeper } from "../errors/trail.js";
+import { traceOf } from "./frames.js";
 
 /** The places that a failure passed, innermost first. A long trail keeps its two ends. */
 export interface Trail {
@@ -10,11 +11,23 @@ export interface Trail {
   readonly omitted: number;
 }
 
-/** A mark of `retry` also keeps the wait that the error asked for, as that error may be replaced further on. */
-export type KeptMark = Mark & { readonly asked?: number };
+/** Where a generator stood. An Error's stack becomes text only when it is read, which costs far more than making it. */
+interface Site {
+  trace?: Error;
+}
+
+export type KeptMark = Mark & {
+  /** For `retry`: the wait that the error asked for, as that error may be replaced further on. */
+  readonly asked?: number;
+  /** For a `yield*`, and for the label of its generator. */
+  readonly site?: Site | undefined;
+};
 
 /** How many marks each end of a trail keeps. */
 export const TRAIL_END = 16;
+
+/** `traceOf`, `atYield`, the step's iterator, and then the generator. */
+const FRAMES_TO_GENERATOR = 4;
 
 /** The name of the frame below a handler, whose `detail` holds the failure that is being handled. */
 export const HANDLING = "handling";
@@ -31,7 +44,28 @@ function append(failure: Failure, mark: KeptMark): Failure {
   return { ...failure, trail: { marks, omitted: earlier.omitted + dropped } satisfies Trail };
 }
 
+/** The site that `atYield` is about to fill in. */
+let awaitedSite: Site | undefined;
+
+function atYield(): void {
+  if (awaitedSite) awaitedSite.trace = traceOf(FRAMES_TO_GENERATOR);
+  awaitedSite = undefined;
+}
+
+/** A label around a generator, as `Try.fn` gives it, takes the place of that generator's own mark. */
+function label(failure: Failure, named: Mark): Failure {
+  const { marks, omitted } = trailOf(failure);
+  const last = marks.at(-1);
+  if (last?.kind !== "yield") return append(failure, named);
+  return {
+    ...failure,
+    trail: { marks: [...marks.slice(0, -1), { ...named, site: last.site }], omitted } satisfies Trail,
+  };
+}
+
 function mark(failure: Failure, given: Mark): Failure {
+  if (given.kind === "named") return label(failure, given);
+  if (given.kind === "yield") return append(failure, { ...given, site: (awaitedSite = {}) });
   const isForWait = given.kind === "retry" && given.stop === "maxDelay";
   return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
 }
@@ -73,6 +107,6 @@ export function keepTrails(): WeakMap<object, Failure> {
   const rejected = (failure: Failure): void => {
     if (isObject(failure.raw)) rejections.set(failure.raw, failure);
   };
-  trails.keeper ??= { mark, handling, branchesOf, rejected, framesOf } satisfies TrailKeeper;
+  trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, framesOf } satisfies TrailKeeper;
   return rejections;
 }

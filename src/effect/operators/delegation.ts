@@ -1,4 +1,5 @@
 import { isReady, readyValue, type Fiber, type Node } from "../../runtime/index.js";
+import { trails } from "../errors/trail.js";
 
 // What `yield* step` does.
 
@@ -28,6 +29,7 @@ class StepIterator {
   }
 
   throw(error: unknown): never {
+    trails.keeper?.atYield();
     throw error;
   }
 

@@ -17,6 +17,7 @@ import {
   type Node,
 } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
+import { marked } from "../errors/trail.js";
 import { cleanUp } from "./cleanup.js";
 import { driver } from "./delegation.js";
 
@@ -47,7 +48,7 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "
     let result: IteratorResult<unknown, unknown>;
     try {
       if (failure !== undefined) {
-        delivered = [failure, ...(delivered ?? [])].slice(0, REMEMBERED);
+        delivered = [marked(failure, { kind: "yield" }), ...(delivered ?? [])].slice(0, REMEMBERED);
         result = methods.throw.call(generator, failure.raw);
       } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
       isClosing = false;

@@ -7,7 +7,8 @@ import { virtualClock } from "tryline/testing";
 const report = async (chain, options) =>
   explain(await chain.run({ clock: virtualClock(), ...options }))
     .split("\n")
-    .filter((line) => !/^ {2}(at|awaited by) /.test(line));
+    .filter((line) => !/^ {2}(at|awaited by) /.test(line))
+    .map((line) => line.replace(/" at .*/, '"'));
 const down = Try.failure(new Error("down"));
 
 describe("explain", () => {

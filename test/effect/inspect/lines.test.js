@@ -83,6 +83,26 @@ describe("explain", () => {
     }
   });
 
+  it("gives the line of each yield* that the failure left, also when other runs fail meanwhile", async () => {
+    const here = Number(/:(\d+):\d+\)?$/m.exec(new Error().stack)[1]);
+    const inner = Try.fn(function* inner() {
+      try {
+        yield* forever.timeout(5);
+      } finally {
+        yield* Try.sleep(5);
+      }
+    });
+    const other = Try.gen(function* () {
+      yield* forever.timeout(7);
+    });
+    const outer = Try.gen(function* () {
+      yield* Try.all([inner(), other.either()]);
+    });
+    const [, , ...path] = await linesOf(outer);
+    expect(path[0]).to.match(new RegExp(`^  in "inner" at .*lines.test.js:${here + 3}:\\d+$`));
+    expect(path[1]).to.match(new RegExp(`^  at .*lines.test.js:${here + 12}:\\d+\\)?$`));
+  });
+
   it("takes no line of a message for a frame", async () => {
     const error = new Error("bad input\n    at forged (/app/forged.js:1:1)");
     expect((await linesOf(Try.failure(error)))[1]).to.match(/^ {2}at .*lines\.test\.js/);

@@ -1,0 +1,3 @@
+import "tryline/debug";
+
+export * from "./tryline.js";

@@ -122,7 +122,8 @@ class Batch implements Purpose {
   #gather(fiber: Fiber): Node | undefined {
     const { open, within } = this.#loader;
     if (open !== this) return UNIT;
-    const done = (): void => this.#endGathering();
+    // It takes keys until its fiber goes on, so the explorer can try a caller on either side of that moment.
+    const done = (): void => fiber.resume(UNIT);
     const cancel = within > 0 ? fiber.clock.timer(done, within) : afterThisTurn(() => this.#latestCaller, done);
     this.#gatherer = fiber;
     return fiber.wait(() => {
@@ -138,6 +139,7 @@ class Batch implements Purpose {
 
   /** Loads the keys that someone still waits for. */
   #send(): Node {
+    this.close();
     const slots: Slot[] = [];
     this.flight.forEachShare((slot) => {
       if (!slot.isWanted) slots.push(slot);

@@ -4,6 +4,7 @@ import type { Settled, Try } from "../../effect/try.js";
 import type { Budget, Fiber } from "../../runtime/index.js";
 import { Journal } from "./journal.js";
 import { comesTrue } from "./real.js";
+import { withoutStack } from "./stackless.js";
 import { Timeline } from "./timeline.js";
 
 /** Past these a run counts as endless. */
@@ -154,7 +155,8 @@ export abstract class Trial extends Timeline {
     this.changed = false;
     if (!controller || controller.signal.aborted || !this.cancelsHere(fiber)) return false;
     this.write("the program is CANCELLED");
-    this.#act(() => controller.abort());
+    const reason = withoutStack(() => new DOMException("This operation was aborted", "AbortError"));
+    this.#act(() => controller.abort(reason));
     return true;
   }
 

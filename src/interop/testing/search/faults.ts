@@ -1,6 +1,7 @@
 import { labelOf } from "../../../effect/inspect/label.js";
 import { clip, fail, flatMap, isThenable, nodeOf, outcome, thrown, UNWANTED } from "../../../runtime/index.js";
 import type { Fiber, Node } from "../../../runtime/index.js";
+import { withoutStack } from "../stackless.js";
 
 // The fault model: what can go wrong with each kind of call, and what a finding says about it.
 
@@ -45,7 +46,8 @@ export const SHORT_JITTER: Twist = {
   advice: "A wait with jitter can end before or after another timer.",
 };
 
-const injected = ({ label }: Call, when: string): Error => new Error(`explore made ${label} fail ${when} its work`);
+const injected = ({ label }: Call, when: string): Error =>
+  withoutStack(() => new Error(`explore made ${label} fail ${when} its work`));
 
 const FAILS_BEFORE: CallFault = {
   verb: "FAILS BEFORE its work",
@@ -98,7 +100,7 @@ const ACQUIRE_FAILS_AFTER: CallFault = {
 
 /** What Node's fetch rejects with. */
 const fetchFailure = (code: string, message: string): Error =>
-  new TypeError("fetch failed", { cause: Object.assign(new Error(message), { code }) });
+  withoutStack(() => new TypeError("fetch failed", { cause: Object.assign(new Error(message), { code }) }));
 
 const REFUSED: CallFault = {
   verb: "is REFUSED a connection",

@@ -15,11 +15,15 @@ export async function withAwaiters<T>(failure: Failure, conclude: (failure: Fail
   await Promise.resolve();
   const awaiters = new Error();
   const error = failure.error as Error;
-  // Once only, so that an error which many runs share does not grow.
-  if (ownErrors().delete(error)) {
+  // Once only, so that an error which many runs share does not grow. It may have been frozen meanwhile.
+  if (ownErrors().delete(error) && Object.isExtensible(error)) {
     const steps = trails.keeper?.framesOf(failure) ?? [];
-    // The error may have been frozen meanwhile.
-    Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
+    // Joining stacks turns them into text, which takes far longer than capturing one. So it is done only where there
+    // is more to tell: most errors were made by the interpreter, but a misuse may be under the user's own call.
+    const isMisuse = error instanceof TypeError || error instanceof RangeError;
+    if (isMisuse || steps.length > 0)
+      Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
+    else (Error as Partial<ErrorConstructor>).captureStackTrace?.(error, withAwaiters);
   }
   return conclude({ ...failure, awaiters });
 }

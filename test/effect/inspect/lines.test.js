@@ -46,6 +46,13 @@ describe("the stack of an error that the library makes", () => {
     expect(awaitersIn(errors[0].stack)).to.eql(["inner", "outer"]);
   });
 
+  it("keeps the line of a bad argument too", async () => {
+    const misuse = () => Try.sleep("soon");
+    const { stack } = await failureOf(Try.sleep(1).flatMap(() => [misuse()][0]));
+    expect(stack).to.match(/at misuse .*lines\.test\.js/);
+    expect(awaitersIn(stack).slice(-2)).to.eql(["inner", "outer"]);
+  });
+
   it("is left alone once it is frozen", async () => {
     const error = await failureOf(forever.timeout(5).onFailure(Object.freeze));
     expect([error.name, awaitersIn(error.stack)]).to.eql(["TimeoutError", []]);

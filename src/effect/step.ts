@@ -1,4 +1,4 @@
-import { ANY_FORMAT, NODE, refuseOtherFormat, show, type Node } from "../runtime/index.js";
+import { ANY_FORMAT, NODE, REFUSAL, show, type Node } from "../runtime/index.js";
 import { iterate } from "./operators/delegation.js";
 
 /**
@@ -79,13 +79,13 @@ export abstract class BaseStep<A, E, R, Lazy extends boolean> {
   }
 
   /** @internal */
-  get [NODE](): Node {
+  [NODE](): Node {
     return this.toNode();
   }
 
   /** @internal */
-  get [ANY_FORMAT](): never {
-    return refuseOtherFormat();
+  get [ANY_FORMAT](): unknown {
+    return REFUSAL;
   }
 
   /** @internal */

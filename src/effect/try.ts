@@ -6,7 +6,7 @@ import {
   flatMap,
   map,
   NODE,
-  refuseOtherFormat,
+  REFUSAL,
   succeed,
   tools,
   uncancellable,
@@ -646,13 +646,13 @@ export class Try<out A, out E = Error, out R = never> {
   }
 
   /** @internal */
-  get [NODE](): Node {
+  [NODE](): Node {
     return this.#node;
   }
 
   /** @internal */
-  get [ANY_FORMAT](): never {
-    return refuseOtherFormat();
+  get [ANY_FORMAT](): unknown {
+    return REFUSAL;
   }
 
   /** @internal */

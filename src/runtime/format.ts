@@ -3,10 +3,10 @@
 
 const FORMAT = "tryline.format2";
 
-/** The key under which a step of this format gives its node. */
+/** The key of the method by which a step of this format gives its node. Jest would copy all that a getter leads to. */
 export const NODE: unique symbol = /* @__PURE__ */ Symbol.for("tryline.format2.node");
 
-/** Steps of every format have this key. Format 1 reads its nodes from it, so here reading it throws. */
+/** Steps of every format have this key. Format 1 reads its nodes from it, so here it leads to a refusal. */
 export const ANY_FORMAT: unique symbol = /* @__PURE__ */ Symbol.for("tryline.node");
 
 /** Refuses a step of another format, whose actions would be handed a fiber that they do not know. */

@@ -5,7 +5,7 @@ export { systemClock, type RunClock } from "./clock.js";
 export { CallContext } from "./context.js";
 export { cancelledBy, declared, isError, replacing, thrown, toError, UNWANTED } from "./failure.js";
 export type { Failure, Outcome } from "./failure.js";
-export { ANY_FORMAT, NODE, refuseOtherFormat, shared } from "./format.js";
+export { ANY_FORMAT, NODE, shared } from "./format.js";
 export { keepSuccess } from "./keep-success.js";
 export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";
 export { local, type Local } from "./locals.js";
@@ -18,6 +18,7 @@ export {
   outcome,
   outcomeOf,
   readyValue,
+  REFUSAL,
   succeed,
   UNIT,
   type Node,
@@ -28,6 +29,6 @@ export type { Budget } from "./scheduler.js";
 export { clip, isObject, isThenable, show, tagOf } from "./show.js";
 export { execute, executeSync, prepare } from "./start.js";
 export { tools } from "./tools.js";
-export { requestTurn } from "./turn.js";
+export { isWorkerd, requestTurn } from "./turn.js";
 export { unbroken } from "./unbroken.js";
 export { uncancellable } from "./uncancellable.js";

@@ -33,7 +33,7 @@ export class Node {
     readonly detail?: unknown,
   ) {}
 
-  get [NODE](): this {
+  [NODE](): this {
     return this;
   }
 
@@ -41,6 +41,9 @@ export class Node {
     return refuseOtherFormat();
   }
 }
+
+/** What a step has under `ANY_FORMAT`: an action that format 1 can run. A step's getter must not throw, as Jest reads each to print a diff. */
+export const REFUSAL = { op: Op.Act, arg: refuseOtherFormat };
 
 /** Gives a value. */
 export const succeed = (value: unknown): Node => new Node(Op.Succeed, undefined, value, "success");
@@ -72,7 +75,7 @@ export function outcomeOf({ op, arg }: Node): Outcome | undefined {
 
 /** The node of a step, or `undefined` for any other value. It throws for a step of another format. */
 export function nodeOf(value: unknown): Node | undefined {
-  const node = (value as Partial<Node> | null | undefined)?.[NODE];
+  const node = (value as { [NODE]?: () => Node } | null | undefined)?.[NODE]?.();
   if (node === undefined && isObject(value) && ANY_FORMAT in value) refuseOtherFormat();
   return node;
 }

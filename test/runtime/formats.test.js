@@ -39,6 +39,10 @@ describe("a step from a copy with another graph format", () => {
 
   it("gets the same refusal when it looks for the node of one of ours", () => {
     const [yielded] = Try.sleep(1);
-    for (const step of [Try.sleep(1), right(1), yielded]) expect(() => step[KEY]).to.throw(TypeError, REFUSAL);
+    expect(() => yielded[KEY]).to.throw(TypeError, REFUSAL);
+    for (const { op, arg: action } of [Try.sleep(1)[KEY], right(1)[KEY]]) {
+      expect(op).to.equal(node.op);
+      expect(action).to.throw(TypeError, REFUSAL);
+    }
   });
 });

@@ -11,3 +11,17 @@ describe("an inspector that hands over no function", () => {
     }
   });
 });
+
+describe("an inspector that reads every getter, as Jest's diff does", () => {
+  it("meets no error, and none of a chain's insides", async () => {
+    const read = (value, holder = value) =>
+      holder === Object.prototype
+        ? []
+        : [...Reflect.ownKeys(holder).map((key) => value[key]), ...read(value, Object.getPrototypeOf(holder))];
+    const chain = Try.success(1).map(String);
+    const [node] = chain;
+    for (const value of [right(1), some(1), ok(1), listOf(1), chain, await chain.run()]) {
+      expect(read(value).filter((each) => each instanceof node.constructor)).to.eql([]);
+    }
+  });
+});

@@ -1,4 +1,4 @@
-import { Observable, take, type Subscribable } from "rxjs";
+import { Observable, type Subscribable, type Unsubscribable } from "rxjs";
 import { checkStep, reject } from "../../effect/arguments.js";
 import { NoSuchElementException } from "../../effect/errors/library.js";
 import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
@@ -60,7 +60,18 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
     outcome ??= node;
     if (waiting) fiber.resume(outcome);
   };
+  let subscription: Unsubscribable | undefined;
+  const leave = (): void => {
+    waiting = false;
+    try {
+      subscription?.unsubscribe();
+    } catch (error) {
+      fiber.report(thrown(error));
+    }
+  };
   const guarded = new Observable((subscriber) => {
+    // Known before the first value, so that an endless synchronous source can be stopped.
+    subscription = subscriber;
     try {
       return source.subscribe(subscriber);
     } catch (error) {
@@ -69,9 +80,11 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
       return fiber.report(thrown(error));
     }
   });
-  // `take` closes the subscriber at the first value, which is what stops an endless synchronous source.
-  const subscription = guarded.pipe(take(1)).subscribe({
-    next: (value) => settle(succeed(value)),
+  guarded.subscribe({
+    next: (value) => {
+      settle(succeed(value));
+      leave();
+    },
     error: (error: unknown) => settle(fail(thrown(error))),
     complete: () => {
       if (!outcome) settle(fail(declared(new NoSuchElementException("The Observable completed without a value"))));
@@ -79,12 +92,5 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
   });
   if (outcome) return outcome;
   waiting = true;
-  return fiber.wait(() => {
-    waiting = false;
-    try {
-      subscription.unsubscribe();
-    } catch (error) {
-      fiber.report(thrown(error));
-    }
-  });
+  return fiber.wait(leave);
 }

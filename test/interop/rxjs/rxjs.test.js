@@ -1,6 +1,18 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { expect } from "chai";
-import { BehaviorSubject, EMPTY, mergeMap, Observable, of, range, Subject, takeUntil, throwError } from "rxjs";
+import {
+  BehaviorSubject,
+  EMPTY,
+  map,
+  mergeMap,
+  Observable,
+  of,
+  range,
+  Subject,
+  take,
+  takeUntil,
+  throwError,
+} from "rxjs";
 import sinon from "sinon";
 import { fail, left, maybe, none, NoSuchElementException, ok, TimeoutError, Try } from "tryline";
 import { fromObservable, maybeToObservable, resultToObservable } from "tryline/rxjs";
@@ -29,6 +41,23 @@ describe("tryline/rxjs", () => {
   it("emits an Ok and errors with a Fail", () => {
     expect(watch(resultToObservable(ok(1))).events).to.eql([1, "complete"]);
     expect(watch(of(ok(1), fail("why"), ok(2)).pipe(unwrapResultAsObservable())).events).to.eql([1, { error: "why" }]);
+  });
+
+  it("unwraps Results until the source ends, errors or gives something else", () => {
+    const eventsOf = (source) => watch(source.pipe(unwrapResultAsObservable())).events;
+    expect(eventsOf(of(ok(1), ok(2)))).to.eql([1, 2, "complete"]);
+    expect(eventsOf(throwError(() => "lost"))).to.eql([{ error: "lost" }]);
+    expect(eventsOf(of(1))[0].error).to.be.instanceOf(TypeError);
+  });
+
+  it("stops an endless synchronous source of Results at a Fail, and when the subscriber leaves", () => {
+    const endless = range(0, Infinity).pipe(
+      map((n) => (n < 2 ? ok(n) : fail(n))),
+      unwrapResultAsObservable(),
+    );
+    expect(watch(endless).events).to.eql([0, 1, { error: 2 }]);
+    const oks = range(0, Infinity).pipe(map(ok), unwrapResultAsObservable());
+    expect(watch(oks.pipe(take(2))).events).to.eql([0, 1, "complete"]);
   });
 
   describe("toObservable", () => {

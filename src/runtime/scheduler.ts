@@ -28,7 +28,7 @@ type Admit = (time: number, isYoung: boolean) => Promise<void> | undefined;
 export const FIRST_ALLOWANCE = 32;
 const MAX_STRIDE = 128;
 /** Quick steps may be followed by slow ones. An allowance is small enough to end by the deadline if each takes this long. */
-const SLOW_STEP_MS = 16;
+const SLOW_STEP_MS = 50;
 const SLICE_MS = 4;
 const YOUNG_MS = 2;
 /** Ends a slice when the time is frozen, as it is under fake timers. */

@@ -10,10 +10,16 @@ interface Request {
   readonly clock?: { readonly _setTimeout?: Request };
 }
 
+interface Port {
+  onmessage: (() => void) | null;
+  postMessage(message: unknown): void;
+  close(): void;
+}
+
 interface Host {
   readonly setImmediate?: Request;
   readonly setTimeout: Request;
-  readonly MessageChannel?: unknown;
+  readonly MessageChannel?: new () => Record<"port1" | "port2", Port>;
   readonly WebSocketPair?: unknown;
 }
 
@@ -21,7 +27,7 @@ interface Host {
 const {
   setImmediate: immediate,
   setTimeout: timer,
-  MessageChannel: channel,
+  MessageChannel: Channel,
   WebSocketPair,
 } = globalThis as unknown as Host;
 
@@ -32,13 +38,12 @@ export const isWorkerd = !!WebSocketPair;
 export function requestTurn(callback: () => void): Turn {
   if (immediate?.name === "setImmediate" && !immediate.clock) return immediate(callback);
   // Browsers delay nested timers, so a message is better. But Jest's jsdom has none, and workerd's keep timers from firing.
-  if (!channel || isWorkerd) return (timer.clock?._setTimeout ?? timer)(callback);
-  const { port1, port2 } = new MessageChannel();
-  port1.addEventListener("message", () => {
+  if (!Channel || isWorkerd) return (timer.clock?._setTimeout ?? timer)(callback);
+  const { port1, port2 } = new Channel();
+  port1.onmessage = () => {
     port1.close();
     callback();
-  });
-  port1.start();
+  };
   port2.postMessage(0);
   return {};
 }

@@ -171,7 +171,7 @@ describe("fairness", () => {
     for (const [place, build] of Object.entries(PLACES)) {
       it(`overruns a deadline by at most two steps when the quick ones were ${place}`, async () => {
         for (let quick = 1_000; quick < 1_130; quick += 13) {
-          for (const stepMs of [1, 5, 16]) {
+          for (const stepMs of [1, 5, 16, 50]) {
             const time = await timeTaken(stepMs, (slow) => build(quick, slow));
             expect(time, `${quick} quick steps, then ${stepMs} ms each`).to.be.within(100, 104 + 2 * stepMs);
           }

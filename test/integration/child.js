@@ -11,6 +11,7 @@ export function startFixture(name, ...args) {
   };
   return {
     pid: child.pid,
+    exited,
     send: (message) => child.send(message),
     next: () => Promise.race([messages.next().then(({ value }) => value[0]), died()]),
     kill: () => (child.kill("SIGKILL"), exited),

@@ -20,6 +20,14 @@ export function carryOut(fiber: Fiber, { undo, keys }: Note): Node {
   return supervisor ? map(undo, () => supervisor.endUndo(keys)) : undo;
 }
 
+/** Goes on with `undoing`, unless a supervisor forbids the note's undo. */
+export function ifAllowed(fiber: Fiber, { keys }: Note, cause: unknown, undoing: Node): Node {
+  const supervisor = fiber.getLocal(SUPERVISOR);
+  if (!supervisor) return undoing;
+  const asked = map(UNIT, () => supervisor.beginUndo(keys, cause));
+  return flatMap(asked, (isAllowed: boolean) => (isAllowed ? undoing : UNIT));
+}
+
 function reported(failure: Failure, fiber: Fiber): Node {
   fiber.report(failure);
   return UNIT;
@@ -31,10 +39,7 @@ function undoAll(notes: Note[], cause: Failure): Node {
     const note = notes.pop();
     if (!note) return UNIT;
     const undone = flatMap(onCatch(carryOut(fiber, note), reported), () => next);
-    const supervisor = fiber.getLocal(SUPERVISOR);
-    if (!supervisor) return undone;
-    const asked = map(UNIT, () => supervisor.beginUndo(note.keys, cause.error));
-    return flatMap(asked, (isAllowed: boolean) => (isAllowed ? undone : UNIT));
+    return ifAllowed(fiber, note, cause.error, undone);
   });
   return next;
 }

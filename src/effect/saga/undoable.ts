@@ -14,7 +14,7 @@ import {
 import { notify, type Listener } from "../operators/observe.js";
 import { SUPERVISOR } from "../supervisor.js";
 import { NOTES, type Note, type Notes } from "./notes.js";
-import { carryOut, inSaga } from "./saga.js";
+import { carryOut, ifAllowed, inSaga } from "./saga.js";
 
 /** The locals behind `withState`, `provide` and `withLogs`, which may stand between a step and its saga. */
 const NEEDS: readonly Local<unknown>[] = ["state", "provided", "logs"];
@@ -30,6 +30,9 @@ export class UndoableStep {
   readonly keys: string[] = [];
   /** Whether its value is a stored one whose undo has begun and not succeeded. */
   isHalfUndone = false;
+  /** Whether this is in the undo of a step that stored nothing. A later attempt starts such a step, and so its undo, afresh. */
+  isBeyondResuming: boolean;
+  private isBeingUndone = false;
   /** Whether its undo is among the saga's notes. */
   private isNoted = false;
   private readonly needs: readonly unknown[];
@@ -43,12 +46,7 @@ export class UndoableStep {
   ) {
     this.needs = NEEDS.map((key) => fiber.getLocal(key));
     this.outer = fiber.getLocal(UNDOABLE);
-  }
-
-  /** Notes the undo, once. */
-  succeeded(value: unknown): void {
-    if (!this.isNoted) this.notes.add(this.noteFor(value));
-    this.isNoted = true;
+    this.isBeyondResuming = this.outer?.isBeyondResuming ?? false;
   }
 
   /** Told that the whole step was skipped for a stored value. Under a `retry`, the saga may have its undo already. */
@@ -59,17 +57,18 @@ export class UndoableStep {
   /** The exit handler of the step's own fiber. */
   end(failure: Failure | undefined, value: unknown, fiber: Fiber): Node {
     const { outer } = this;
+    // Checkpoints that no undo of this step will remove go with those of the step around it.
+    if (outer && (failure || outer.isBeingUndone)) for (const key of this.keys) outer.keys.push(key);
     if (failure) {
-      if (!outer) return fail(failure);
-      for (const key of this.keys) outer.keys.push(key);
-      outer.isHalfUndone ||= this.isHalfUndone;
+      if (outer) outer.isHalfUndone ||= this.isHalfUndone;
       return fail(failure);
     }
+    const note = this.noteFor(value);
     if (this.isHalfUndone) {
       fiber.getLocal(SUPERVISOR)?.discard(fiber);
-      return carryOut(fiber, this.noteFor(value));
+      return ifAllowed(fiber, note, undefined, carryOut(fiber, note));
     }
-    this.succeeded(value);
+    if (!this.isNoted) this.notes.add(note);
     return succeed(value);
   }
 
@@ -79,6 +78,8 @@ export class UndoableStep {
       for (const [index, key] of NEEDS.entries()) {
         if (fiber.getLocal(key) !== this.needs[index]) fiber.setLocal(key, this.needs[index]);
       }
+      this.isBeingUndone = true;
+      this.isBeyondResuming ||= this.keys.length === 0;
       fiber.setLocal(NOTES, undefined);
       fiber.setLocal(UNDOABLE, this);
       const { undo: listener } = this;

@@ -1,1 +1,2 @@
+export { checkpoint } from "./checkpoints/checkpoint.js";
 export { toProcessor } from "./processor.js";

@@ -16,6 +16,8 @@ export class JobLock {
   private readonly duration: number;
   private timer: NodeJS.Timeout | undefined;
   private isWatched = true;
+  /** Rejects each request to Redis that is under way. */
+  private readonly waiters = new Set<(loss: Error) => void>();
 
   constructor(
     private readonly job: Job,
@@ -32,8 +34,18 @@ export class JobLock {
   async renew(): Promise<void> {
     // A worker that was closed by force will not finish its jobs, so their locks must run out even if the connection lives on.
     if ((this.worker as unknown as { closed: boolean }).closed) this.lose("its worker was closed");
-    if (!this.loss && !(await this.job.extendLock(this.token, this.duration))) this.lose("it expired or was removed");
+    const isHeld = !this.loss && (await this.unlessLost(this.job.extendLock(this.token, this.duration)));
+    if (!isHeld) this.lose("it expired or was removed");
     if (this.loss) throw this.loss;
+  }
+
+  /** Waits for a request, but no longer than the lock lasts: a worker's connection waits for Redis without end. */
+  unlessLost<T>(request: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.loss) reject(this.loss);
+      this.waiters.add(reject);
+      void request.then(resolve, reject).finally(() => this.waiters.delete(reject));
+    });
   }
 
   stopWatching(): void {
@@ -57,8 +69,10 @@ export class JobLock {
   private lose(why: string): void {
     if (this.loss) return;
     this.loss = ours(new Error(`The lock of job ${String(this.job.id)} is lost, as ${why}. Its run here is cancelled`));
+    for (const reject of this.waiters) reject(this.loss);
     // A late answer may find the lock gone because the attempt has ended.
-    if (this.isWatched) this.onLoss(this.loss);
+    if (!this.isWatched) return;
     this.stopWatching();
+    this.onLoss(this.loss);
   }
 }

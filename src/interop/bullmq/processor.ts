@@ -30,9 +30,11 @@ export function toProcessor<J extends Job, A>(
     const result = await fromNode<A, unknown, never>(chain).run({ ...options, signal: attempt.signal });
     attempt.end();
 
-    if (result.ok) return result.value;
+    const { fault, lockLoss } = attempt;
+    if (result.ok && !fault) return result.value;
     // After this error BullMQ leaves the job alone: to the worker that has it now, or to the check for stalled jobs.
-    if (attempt.lockLoss) throw new DelayedError(attempt.lockLoss.message);
+    if (lockLoss) throw new DelayedError(lockLoss.message);
+    if (result.ok || fault) throw withReport(job, await followAdvice(job, fault), explainWithStack(fault));
     const pause = result.cancelled ? undefined : pauseIn(result.error);
     if (pause !== undefined) throw asError(pause);
     const error = result.cancelled ? asError(signal?.reason) : await followAdvice(job, result.error);

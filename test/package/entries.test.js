@@ -6,7 +6,7 @@ import { entries } from "../../scripts/entries.js";
 import { ENTRIES } from "./expected.js";
 import { attempt, PEERS, project, run } from "./packed.js";
 
-const PEER_OF = { rxjs: "rxjs", otel: "@opentelemetry/api", bullmq: "bullmq" };
+const PEER_OF = { rxjs: "rxjs", monads: "rxjs", otel: "@opentelemetry/api", bullmq: "bullmq" };
 
 const FORMATS = {
   ESM: { extension: "mjs", flag: "--input-type=module", load: "await import" },

@@ -1,6 +1,6 @@
 import { expectTypeOf } from "expect-type";
 import { accumulate, either, ensure, ensureContains, ensureExists, Left, left, Right, right } from "tryline";
-import { separateEithers, TaggedError, Try, tryE, zipOrAccumulate, zipOrBind } from "tryline";
+import { isNotEmpty, separateEithers, TaggedError, Try, tryE, zipOrAccumulate, zipOrBind } from "tryline";
 import type { Either, IEither, IEitherPattern, NonEmptyArray, NonEmptyReadOnlyArray } from "tryline";
 
 type Later<L, R> = Either<L, R> | Promise<Either<L, R>>;
@@ -126,3 +126,20 @@ tryE<number>(() => "1");
 
 // As a step
 expectTypeOf(Try.success(1).flatMap(() => e)).toEqualTypeOf<Try<number, string>>();
+
+// An undefined in an optional place
+declare const sometimes: Either<Error, boolean> | undefined;
+expectTypeOf(zipOrBind(e, e, undefined, onlyRight)).toEqualTypeOf<Either<string, [number, number, string]>>();
+expectTypeOf(zipOrAccumulate(e, e, sometimes)).toEqualTypeOf<
+  Either<NonEmptyReadOnlyArray<string | Error>, [number, number] | [number, number, boolean]>
+>();
+expectTypeOf(zipOrBind<string, number, number, string>(e, e, undefined)).toEqualTypeOf<
+  Either<string, [number, number, ...string[]]>
+>();
+// @ts-expect-error The first two places are not optional.
+zipOrBind(e, undefined);
+
+export const head = (items: number[]) =>
+  isNotEmpty(items) && expectTypeOf(items).toEqualTypeOf<NonEmptyArray<number>>();
+export const first = (items: readonly number[]) =>
+  isNotEmpty(items) && expectTypeOf(items).toEqualTypeOf<NonEmptyReadOnlyArray<number>>();

@@ -1,5 +1,5 @@
 export { Either, Left, left, Right, right, type IEither, type IEitherPattern } from "./either.js";
-export { accumulate, separateEithers, zipOrAccumulate, zipOrBind } from "./either-combine.js";
+export { accumulate, isNotEmpty, separateEithers, zipOrAccumulate, zipOrBind } from "./either-combine.js";
 export type { NonEmptyArray, NonEmptyReadOnlyArray } from "./either-combine.js";
 export { either, ensure, ensureContains, ensureExists, tryE } from "./either-make.js";
 export { Logger, logger, tell } from "./logger.js";

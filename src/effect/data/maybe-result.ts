@@ -1,8 +1,10 @@
-import { declared, outcome, show, succeed, type Node } from "../../runtime/index.js";
-import { checkFunction } from "../arguments.js";
+import { declared, isObject, isThenable, outcome, show, succeed, type Node } from "../../runtime/index.js";
+import { checkFunction, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
 import { EagerStep, type AnyStep, type ErrorOf, type ValueOf } from "../step.js";
+import { checkObservable, firstValue, type ObservableLike } from "./first-value.js";
 import { jsonOf } from "./json.js";
+import { checkArray } from "./plan.js";
 
 // Maybe and Result convert into each other, so their classes share a module: apart, each would import the other.
 
@@ -11,6 +13,9 @@ export interface IMaybePattern<T, Out> {
   some(value: NonNullable<T>): Out;
   none(): Out;
 }
+
+/** A function of the values that Maybes of these types hold. */
+type Zip<Values extends unknown[], Out> = (...values: { [Key in keyof Values]: NonNullable<Values[Key]> }) => Out;
 
 const MISSING = "The Maybe is None";
 
@@ -35,6 +40,21 @@ export class Maybe<out T> extends EagerStep<NonNullable<T>, NoSuchElementExcepti
   /** The same as `none`. */
   static none<T = never>(): Maybe<NoInfer<T>> {
     return new Maybe();
+  }
+
+  /** A Maybe of the promise's value. A rejection, `null` or `undefined` gives a None. */
+  static fromPromise<T>(promise: PromiseLike<T>): Promise<Maybe<NonNullable<T>>> {
+    return settled(checkPromise("Maybe.fromPromise", promise)).then(toMaybe);
+  }
+
+  /** A Maybe of an Observable's first value, after which it unsubscribes. An error or an empty source gives a None. */
+  static fromObservable<T>(source: ObservableLike<T>): Promise<Maybe<NonNullable<T>>> {
+    return observed(checkObservable("Maybe.fromObservable", "source", source), undefined).then(toMaybe);
+  }
+
+  /** A Some of all the values, or a None if one is missing. */
+  static sequence<T>(maybes: readonly Maybe<T>[]): Maybe<NonNullable<T>[]> {
+    return allSome("Maybe.sequence", checkArray("Maybe.sequence", "maybes", "an array", maybes));
   }
 
   /** Makes another Maybe, which owes nothing to this one. */
@@ -150,6 +170,49 @@ export class Maybe<out T> extends EagerStep<NonNullable<T>, NoSuchElementExcepti
     return this.value === undefined ? this.of<U>(undefined) : callback(this.value);
   }
 
+  /** Like `Maybe.fromPromise`, on what `callback` gives for the value. A throw counts as a rejection. */
+  flatMapPromise<U>(callback: (value: NonNullable<T>) => PromiseLike<U>): Promise<Maybe<NonNullable<U>>> {
+    checkFunction("Maybe.flatMapPromise", "callback", callback);
+    return this.toResult(undefined).flatMapPromise(callback).then(toMaybe);
+  }
+
+  /** Like `Maybe.fromObservable`, on what `callback` gives for the value. A throw counts as the Observable's error. */
+  flatMapObservable<U>(callback: (value: NonNullable<T>) => ObservableLike<U>): Promise<Maybe<NonNullable<U>>> {
+    return observeNext("Maybe.flatMapObservable", this.toResult(undefined), callback, undefined).then(toMaybe);
+  }
+
+  /** A Some of the values of all the promises that `callback` gives for the value, or a None if one rejects. */
+  flatMapMany<U>(callback: (value: NonNullable<T>) => readonly PromiseLike<U>[]): Promise<Maybe<U[]>> {
+    checkFunction("flatMapMany", "callback", callback);
+    return continueWith(this.toResult(undefined), callback, (promises) =>
+      settled(Promise.all(checkArray("flatMapMany", "the callback's result", "an array of promises", promises))),
+    ).then(toMaybe);
+  }
+
+  /** Gives what the last argument makes of this value and the others', if all are there. A nullish result is a None. */
+  zipWith<A, Out>(a: Maybe<A>, callback: Zip<[T, A], Out>): Maybe<NonNullable<Out>>;
+  /** The form for two others. */
+  // prettier-ignore
+  zipWith<A, B, Out>(a: Maybe<A>, b: Maybe<B>, callback: Zip<[T, A, B], Out>): Maybe<NonNullable<Out>>;
+  /** The form for three others. */
+  // prettier-ignore
+  zipWith<A, B, C, Out>(a: Maybe<A>, b: Maybe<B>, c: Maybe<C>, callback: Zip<[T, A, B, C], Out>): Maybe<NonNullable<Out>>;
+  /** The form for four others. */
+  // prettier-ignore
+  zipWith<A, B, C, D, Out>(a: Maybe<A>, b: Maybe<B>, c: Maybe<C>, d: Maybe<D>, callback: Zip<[T, A, B, C, D], Out>): Maybe<NonNullable<Out>>;
+  /** The form for five others. */
+  // prettier-ignore
+  zipWith<A, B, C, D, E, Out>(a: Maybe<A>, b: Maybe<B>, c: Maybe<C>, d: Maybe<D>, e: Maybe<E>, callback: Zip<[T, A, B, C, D, E], Out>): Maybe<NonNullable<Out>>;
+  /** The form for any number of others. */
+  zipWith<Others extends unknown[], Out>(
+    ...args: [...others: { [Key in keyof Others]: Maybe<Others[Key]> }, callback: Zip<[T, ...Others], Out>]
+  ): Maybe<NonNullable<Out>>;
+  zipWith(...args: unknown[]): Maybe<unknown> {
+    const callback = checkFunction("Maybe.zipWith", "callback", args.pop() as (...values: unknown[]) => unknown);
+    const others = allSome("Maybe.zipWith", args as Maybe<unknown>[]);
+    return this.flatMap((value) => others.map((values) => callback(value, ...values)));
+  }
+
   /** The same as `map`. */
   flatMapAuto<U>(callback: (value: NonNullable<T>) => U): Maybe<NonNullable<U>> {
     return this.map(callback);
@@ -171,10 +234,17 @@ export class Maybe<out T> extends EagerStep<NonNullable<T>, NoSuchElementExcepti
 
   /** Calls the function in this Maybe with the value in `argument`, if both are there. */
   apply<In, Out>(this: Maybe<(value: In) => Out>, argument: Maybe<In>): Maybe<NonNullable<Out>>;
-  /** If this Maybe holds no function, it gives `argument`'s value, if both are there. */
+  /** If this Maybe holds no function, it calls the one in `argument` with this value, if both are there. */
+  apply<Out>(argument: Maybe<(value: NonNullable<T>) => Out>): Maybe<NonNullable<Out>>;
+  /** If neither holds a function, it gives `argument`'s value, if both are there. */
   apply<In>(this: Maybe<T extends (...args: never[]) => unknown ? never : T>, argument: Maybe<In>): Maybe<In>;
   apply(this: Maybe<unknown>, argument: Maybe<unknown>): Maybe<unknown> {
-    return this.flatMap((held) => (typeof held === "function" ? argument.map(held as () => unknown) : argument));
+    return this.flatMap((own) =>
+      argument.map((other) => {
+        if (typeof own === "function") return (own as (value: unknown) => unknown)(other);
+        return typeof other === "function" ? (other as (value: unknown) => unknown)(own) : other;
+      }),
+    );
   }
 
   /** The array that it holds, or an empty one for a None. */
@@ -234,6 +304,26 @@ export abstract class Result<out T, out E> extends EagerStep<T, E> {
   /** The same as `fail`. */
   static fail<T = never, E = unknown>(error: E): Result<NoInfer<T>, E> {
     return fail(error);
+  }
+
+  /** An Ok of the promise's value, or a Fail of its rejection, whose type is taken on trust. */
+  static fromPromise<T, E = unknown>(promise: PromiseLike<T>): Promise<Result<T, E>> {
+    return settled(checkPromise("Result.fromPromise", promise));
+  }
+
+  /** An Ok of an Observable's first value, after which it unsubscribes. Otherwise a Fail of its error, or of `ifEmpty`. */
+  static fromObservable<T, E>(source: ObservableLike<T>, ifEmpty: E): Promise<Result<T, E>> {
+    return observed(checkObservable("Result.fromObservable", "source", source), ifEmpty);
+  }
+
+  /** An Ok of all the values, or the first Fail. */
+  static sequence<T, E>(results: readonly Result<T, E>[]): Result<T[], E> {
+    return allOk("Result.sequence", results);
+  }
+
+  /** The same as `Result.sequence`. */
+  static all<T, E>(results: readonly Result<T, E>[]): Result<T[], E> {
+    return allOk("Result.all", results);
   }
 
   /** An Ok's value as a Maybe. */
@@ -305,6 +395,53 @@ export abstract class Result<out T, out E> extends EagerStep<T, E> {
   flatMap(callback: (value: T) => unknown): unknown {
     checkFunction("Result.flatMap", "callback", callback);
     return this.tag === "Ok" ? callback(this.held as T) : this;
+  }
+
+  /** Goes on from an Ok with the Maybe that `callback` gives: an Ok of its value, or for a None a Fail of `error`. */
+  flatMapMaybe<U, E2 = E>(callback: (value: T) => Maybe<U>, error: E2): Result<NonNullable<U>, E | E2> {
+    const where = "flatMapMaybe";
+    checkFunction(where, "callback", callback);
+    return this.flatMap((value) => checkMaybe(where, "the callback's result", callback(value)).toResult(error));
+  }
+
+  /** Like `Result.fromPromise`, on what `callback` gives for an Ok's value. A throw counts as a rejection. */
+  flatMapPromise<U>(callback: (value: T) => PromiseLike<U>): Promise<Result<U, E>> {
+    return continueWith(this, checkFunction("Result.flatMapPromise", "callback", callback), settled<U, E>);
+  }
+
+  /** Like `Result.fromObservable`, on what `callback` gives for an Ok's value. A throw counts as the Observable's error. */
+  flatMapObservable<U, E2 = E>(callback: (value: T) => ObservableLike<U>, ifEmpty: E2): Promise<Result<U, E | E2>> {
+    return observeNext<T, U, E | E2>("Result.flatMapObservable", this, callback, ifEmpty);
+  }
+
+  /** An Ok of what `callback` makes of both values, or the first Fail. */
+  zipWith<U, Out, E2 = E>(other: Result<U, E2>, callback: (value: T, other: U) => Out): Result<Out, E | E2> {
+    checkResult("Result.zipWith", "other", other);
+    checkFunction("Result.zipWith", "callback", callback);
+    return this.flatMap((value) => other.map((second) => callback(value, second)));
+  }
+
+  /** Turns a Fail into an Ok of what `callback` gives. */
+  recover<U = T>(callback: (error: E) => U): Result<T | U, E> {
+    return this.#convert("Result.recover", "Fail", "Ok", callback);
+  }
+
+  /** Goes on from a Fail with the Result that `callback` gives. */
+  recoverWith<U = T, E2 = E>(callback: (error: E) => Result<U, E2>): Result<T | U, E | E2> {
+    checkFunction("Result.recoverWith", "callback", callback);
+    if (this.tag === "Ok") return ok(this.held as T);
+    return checkResult("Result.recoverWith", "the callback's result", callback(this.held as E));
+  }
+
+  /** This Result if it is an Ok, or else `other`. */
+  orElse<U = T, E2 = E>(other: Result<U, E2>): Result<T | U, E | E2> {
+    checkResult("orElse", "other", other);
+    return this.recoverWith(() => other);
+  }
+
+  /** Turns an Ok into a Fail, and a Fail into an Ok. */
+  swap(): Result<E, T> {
+    return resultOf(this.tag === "Ok" ? "Fail" : "Ok", this.held);
   }
 
   /** Turns an Ok into a Fail of what `callback` gives. */
@@ -425,3 +562,66 @@ export const fail = <T = never, E = unknown>(error: E): Result<NoInfer<T>, E> =>
 /** A Result of either case. The caller answers for the types. */
 const resultOf = (tag: "Ok" | "Fail", held: unknown): Result<never, never> =>
   tag === "Ok" ? ok(held as never) : fail(held as never);
+
+// These go by the tag, not the class: a value may come from another copy of the library.
+
+const hasTag = (value: unknown, ...tags: unknown[]): boolean => isObject(value) && tags.includes(value.tag);
+
+const checkMaybe = <T>(where: string, name: string, value: Maybe<T> | undefined): Maybe<T> =>
+  value && hasTag(value, "Some", "None") ? value : reject(where, name, "a Maybe", value);
+
+const checkResult = <T, E>(where: string, name: string, value: Result<T, E> | undefined): Result<T, E> =>
+  value && hasTag(value, "Ok", "Fail") ? value : reject(where, name, "a Result", value);
+
+function allSome<T>(where: string, maybes: readonly Maybe<T>[]): Maybe<NonNullable<T>[]> {
+  const values = Array.from(maybes, (each, index) => checkMaybe(where, `item ${index}`, each).valueOrUndefined());
+  return values.includes(undefined) ? none() : some(values as NonNullable<T>[]);
+}
+
+function allOk<T, E>(where: string, results: readonly Result<T, E>[]): Result<T[], E> {
+  checkArray(where, "results", "an array", results);
+  const checked = Array.from(results, (each, index) => checkResult(where, `item ${index}`, each));
+  const failed = checked.find(({ tag }) => tag === "Fail");
+  return failed ? fail(failed.unwrapFail()) : ok(checked.map((each) => each.unwrap()));
+}
+
+// From promises and Observables. A Maybe goes by way of a Result.
+
+/** Refuses a function that was meant to be called. Any other value passes, as it does with `await`. */
+export const checkPromise = <T>(where: string, promise: PromiseLike<T>): PromiseLike<T> =>
+  typeof promise === "function" && !isThenable(promise) ? reject(where, "promise", "a promise", promise) : promise;
+
+const toMaybe = <T>(result: Result<T, unknown>): Maybe<NonNullable<T>> => result.maybeOk();
+
+const settled = <T, E = never>(promise: PromiseLike<T>): Promise<Result<T, E>> =>
+  Promise.resolve(promise).then(ok<T, E>, (error: unknown) => fail(error as E));
+
+const observed = <T, E>(source: ObservableLike<T>, ifEmpty: E): Promise<Result<T, E>> =>
+  firstValue(source, ifEmpty).then(({ tag, held }) => resultOf(tag, held));
+
+/** Calls `start` with an Ok's value, and has `finish` wait for what it gives. A throw in `start` is a Fail. */
+async function continueWith<T, Started, U, E>(
+  result: Result<T, E>,
+  start: (value: T) => Started,
+  finish: (started: Started) => Promise<Result<U, E>>,
+): Promise<Result<U, E>> {
+  if (result.tag === "Fail") return fail(result.unwrapFail());
+  let started: Started;
+  try {
+    started = start(result.unwrap());
+  } catch (error) {
+    return fail(error as E);
+  }
+  return finish(started);
+}
+
+function observeNext<T, U, E>(
+  where: string,
+  result: Result<T, E>,
+  callback: (value: T) => ObservableLike<U>,
+  ifEmpty: E,
+): Promise<Result<U, E>> {
+  return continueWith(result, checkFunction(where, "callback", callback), (source) =>
+    observed(checkObservable(where, "the callback's result", source), ifEmpty),
+  );
+}

@@ -32,8 +32,26 @@ export const resultToPromise = <T, E>(result: Result<T, E>): Promise<T> =>
  * await findUser(id).then(maybeToPromise(new Error("No such user")));
  */
 export function maybeToPromise(reason?: unknown): <T>(maybe: Maybe<T>) => Promise<NonNullable<T>>;
+/** With `noneResolves`, a None resolves to `fallback` instead. */
+export function maybeToPromise<Fallback = undefined>(
+  reason: unknown,
+  noneResolves: boolean | undefined,
+  fallback?: Fallback,
+): <T>(maybe: Maybe<T>) => Promise<NonNullable<T> | Fallback>;
+/** The form with `noneResolves` that takes the types of the value and of the reason as type arguments. */
+export function maybeToPromise<T, Reason>(
+  reason: Reason | undefined,
+  noneResolves: boolean | undefined,
+  fallback?: T,
+): (maybe: Maybe<T>) => Promise<T>;
 /** The form that takes the types of the value and of the reason as type arguments. */
 export function maybeToPromise<T, Reason = unknown>(reason?: Reason): (maybe: Maybe<T>) => Promise<T>;
-export function maybeToPromise(reason?: unknown): (maybe: Maybe<unknown>) => Promise<unknown> {
+export function maybeToPromise(
+  reason?: unknown,
+  noneResolves?: unknown,
+  fallback?: unknown,
+): (maybe: Maybe<unknown>) => Promise<unknown> {
+  // Only `true` counts, since `reasons.map(maybeToPromise)` passes an index here.
+  if (noneResolves === true) return (maybe) => Promise.resolve(maybe.valueOr(fallback));
   return (maybe) => resultToPromise(maybe.toResult(reason));
 }

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import sinon from "sinon";
 import { accumulate, Either, either, ensure, ensureContains, ensureExists, Left, left, Right, right } from "tryline";
-import { separateEithers, tryE, zipOrAccumulate, zipOrBind } from "tryline";
+import { isNotEmpty, separateEithers, tryE, zipOrAccumulate, zipOrBind } from "tryline";
 import { rejection } from "../../support/helpers.js";
 
 const never = () => expect.fail("the callback was called");
@@ -127,6 +127,21 @@ describe("combining Eithers", () => {
   it("takes more items than a call can take arguments", () => {
     const many = Array.from({ length: 300_000 }, (_, index) => left(index));
     expect(accumulate(many).val).to.have.length(many.length);
+  });
+
+  it("skips an undefined after a zip's first two places, and nowhere else", () => {
+    for (const zip of [zipOrBind, zipOrAccumulate]) {
+      expect(zip(right(1), right(undefined), undefined, right(3), undefined)).to.eql(right([1, undefined, 3]));
+      expect(() => zip(right(1), undefined)).to.throw(TypeError, "item 1 must be an Either");
+      expect(() => zip(right(1), right(2), undefined, null)).to.throw(TypeError, "item 3 must be an Either");
+    }
+    expect(zipOrAccumulate(left("a"), right(1), undefined, left("b"))).to.eql(left(["a", "b"]));
+    expect(() => accumulate([right(1), right(2), undefined])).to.throw(TypeError, "item 2 must be an Either");
+  });
+
+  it("tells whether an array has an item", () => {
+    expect([[], [undefined], [1, 2]].map(isNotEmpty)).to.eql([false, true, true]);
+    expect(() => isNotEmpty(null)).to.throw(TypeError, "isNotEmpty: items must be an array");
   });
 
   it("names what is not an Either", () => {

@@ -1,0 +1,13 @@
+export { Either, either, type IEither, type IEitherPattern } from "../../effect/data/index.js";
+export { List, listFrom, listOf, Logger, logger, tell } from "../../effect/data/index.js";
+export { Maybe, maybe, maybeToPromise, none, some, type IMaybe, type IMaybePattern } from "../../effect/data/index.js";
+export { Monad, Reader, reader, State, state } from "../../effect/data/index.js";
+export type { IMonad, IReader, Predicate, StateTupple } from "../../effect/data/index.js";
+export { catchResult, fail, FailResult, ok, OkResult, Result, result } from "../../effect/data/index.js";
+export { resultToPromise } from "../../effect/data/index.js";
+export type { IResult, IResultFail, IResultMatchPattern, IResultOk } from "../../effect/data/index.js";
+export { maybeToObservable, resultToObservable, unwrapResultAsObservable } from "../rxjs/data.js";
+export { maybeProps, observableToMaybe, promiseToMaybe, tryPromiseToMaybe } from "./maybe.js";
+export { ask, asks, combine, readerOf, sequence, traverse } from "./reader.js";
+export { observableToResult, promiseToResult, tryPromiseToResult } from "./result.js";
+export { StatePair, type Map } from "./shapes.js";

@@ -1,4 +1,3 @@
-import type { Job } from "bullmq";
 import { expectTypeOf } from "expect-type";
 import { saga, TaggedError, undoWith, type NeedsEnv, type Try } from "tryline";
 import { checkpoint, toProcessor } from "tryline/bullmq";
@@ -14,7 +13,7 @@ const undoable = charge.pipe(
   checkpoint("charge"),
   undoWith((value) => expectTypeOf(value).toEqualTypeOf<{ id: string }>()),
 );
-expectTypeOf(toProcessor((_job: Job) => undoable.pipe(saga))).returns.resolves.toEqualTypeOf<{ id: string }>();
+expectTypeOf(toProcessor(() => undoable.pipe(saga))).returns.resolves.toEqualTypeOf<{ id: string }>();
 
 // @ts-expect-error A job is no saga.
 toProcessor(() => undoable);

@@ -1,6 +1,6 @@
-import { checkStep } from "../arguments.js";
 import type { AnyStep } from "../step.js";
-import { lineOf, outline, ROOM, type Entry } from "./outline.js";
+import type { AnyStream } from "../stream/stream.js";
+import { graphOf, lineOf, outline, ROOM, type Entry } from "./outline.js";
 
 /** Mermaid draws no longer text than this, by default. */
 const MAX_TEXT = 50_000;
@@ -39,8 +39,8 @@ function flowchart(root: readonly Entry[]): string {
 }
 
 /** A chain as the source of a Mermaid flowchart, without running it. It shows what `toText` does, and labels stay text. */
-export function toMermaid(step: AnyStep): string {
-  const node = checkStep("toMermaid", "step", step);
+export function toMermaid(step: AnyStep | AnyStream): string {
+  const node = graphOf("toMermaid", step);
   for (let room = ROOM; ; room /= 2) {
     const text = flowchart(outline(node, room));
     if (text.length <= MAX_TEXT) return text;

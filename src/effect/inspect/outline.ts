@@ -1,7 +1,8 @@
 import { clip, isObject, type Node } from "../../runtime/index.js";
-import { isPlainObject } from "../arguments.js";
+import { checkStep, isPlainObject } from "../arguments.js";
 import { labelOf } from "./label.js";
 import type { Branches } from "../operators/concurrent.js";
+import { flowOf } from "../stream/sink.js";
 import { counted, oneLine } from "./line.js";
 
 /** One step of a chain, as it is printed. */
@@ -34,7 +35,12 @@ const STEP_MAKERS = /* @__PURE__ */ new Set<string | undefined>([
   "cache",
   "transaction",
   "batched",
+  "Stream.paginate",
+  "Stream.using",
 ]);
+
+/** The last node of a step or a Stream. */
+export const graphOf = (where: string, step: unknown): Node => flowOf(step) ?? checkStep(where, "step", step);
 
 const branchesOf = ({ detail }: Node): Branches | undefined =>
   isObject(detail) && Array.isArray(detail.nodes) ? (detail as unknown as Branches) : undefined;

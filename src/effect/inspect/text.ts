@@ -1,6 +1,6 @@
-import { checkStep } from "../arguments.js";
 import type { AnyStep } from "../step.js";
-import { lineOf, outline, ROOM, type Branch, type Entry } from "./outline.js";
+import type { AnyStream } from "../stream/stream.js";
+import { graphOf, lineOf, outline, ROOM, type Branch, type Entry } from "./outline.js";
 
 const linesOf = (entries: readonly Entry[]): string[] =>
   entries.flatMap((entry) => [lineOf(entry), ...(entry.branches ?? []).flatMap(branchLines)]);
@@ -14,4 +14,4 @@ function branchLines({ key, entries }: Branch, index: number, all: readonly Bran
  * A chain as a text tree, one step a line in the order written, without running it. What a `flatMap` or a generator
  * goes on with is shown as unknown, and a huge graph is abbreviated.
  */
-export const toText = (step: AnyStep): string => linesOf(outline(checkStep("toText", "step", step), ROOM)).join("\n");
+export const toText = (step: AnyStep | AnyStream): string => linesOf(outline(graphOf("toText", step), ROOM)).join("\n");

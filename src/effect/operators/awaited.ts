@@ -13,7 +13,7 @@ import {
 import { cleanUp } from "./cleanup.js";
 
 /** Whether an error says only that the work obeyed its signal. */
-const isAbort = (error: unknown, reason: unknown): boolean =>
+export const isAbort = (error: unknown, reason: unknown): boolean =>
   error === reason ||
   (isObject(error) && (error.name === "AbortError" || (reason !== undefined && error.cause === reason)));
 

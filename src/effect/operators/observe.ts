@@ -19,10 +19,10 @@ import { EAGER } from "../step.js";
 export type Listener = (value: never) => unknown;
 
 /** Which of the steps that a listener returns are run. The lazy ones leave out a Left, Fail or None. */
-type Heeded = "lazy steps" | "all steps";
+export type Heeded = "lazy steps" | "all steps";
 
 /** Awaits a promise, and runs a step, that a listener returned. */
-function finish(result: unknown, heeded: Heeded, fiber: Fiber): Node | undefined {
+export function finish(result: unknown, heeded: Heeded, fiber: Fiber): Node | undefined {
   const node = nodeOf(result);
   if (node) return heeded === "all steps" || !(EAGER in (result as object)) ? node : UNIT;
   if (!isThenable(result)) return UNIT;

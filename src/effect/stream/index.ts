@@ -1,1 +1,2 @@
 export { stream, type StreamOptions } from "./shorthand.js";
+export { Stream } from "./stream.js";

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import sinon from "sinon";
 import { left, right, stream, Try } from "tryline";
-import { fakeTime, flush, rejection } from "../support/helpers.js";
-import { after, forever } from "../support/steps.js";
+import { fakeTime, flush, rejection } from "../../support/helpers.js";
+import { after, forever } from "../../support/steps.js";
 
 async function collect(items, into = []) {
   for await (const item of items) into.push(item);

@@ -1,0 +1,107 @@
+import { act, isThenable, succeed, type Failure, type Fiber, type Node } from "../../runtime/index.js";
+import { checkFunction, checkOptions, reject } from "../arguments.js";
+import { concurrencyOf, type Branches, type ConcurrencyOptions } from "../operators/concurrent.js";
+import { finish } from "../operators/observe.js";
+import { Relay, type Lane, type RelayOptions } from "./relay.js";
+import { before, feed, flow, flowOf, MORE, onValue, sinkOf, type Flow, type Sink } from "./sink.js";
+import { pushAll } from "./sources.js";
+import { expander, flatMapping, mapping, peeking, type ItemCallback } from "./stages.js";
+
+/** How many items a Stream's `map` or `flatMap` works on at once. `concurrency` defaults to 1. */
+export interface StreamMapOptions extends ConcurrencyOptions {
+  /** Whether results come in input order, rather than as they finish. Default true. */
+  readonly ordered?: boolean | undefined;
+}
+
+export interface Spread extends RelayOptions {
+  /** Whether a failure of the source cancels the items in progress, which otherwise finish first. */
+  readonly isHasty?: boolean;
+}
+
+/** The action of an item's own fiber. It gives the item's result, or writes many to its lane and gives `WRITTEN`. */
+type Work = (item: unknown, index: number, fiber: Fiber, lane: Lane, relay: Relay) => Node | undefined;
+
+const WRITTEN: unique symbol = /* @__PURE__ */ Symbol();
+
+function spreadOf(where: string, options: StreamMapOptions | undefined): Spread {
+  const { ordered = true } = checkOptions(where, options);
+  if (typeof ordered !== "boolean") reject(where, "ordered", "true or false", ordered);
+  return { width: concurrencyOf(where, options, 1), ordered };
+}
+
+/** Works on several items at once. The next is pulled only when there is room for it, and the one before has begun. */
+const spreadOut = (source: Flow, sink: Sink, spread: Spread, work: Work): Node =>
+  act((owner) => {
+    const relay = new Relay(owner, sink, spread);
+    let taken = 0;
+    const begin = (item: unknown, puller: Fiber): Node | undefined => {
+      if (puller.cancellation !== undefined) return MORE;
+      const index = taken++;
+      const lane = relay.open();
+      const working = act((fiber) => {
+        relay.admit();
+        return work(item, index, fiber, lane, relay);
+      });
+      relay.start(working, (failure, value) => {
+        if (failure !== undefined) relay.failNow(failure);
+        else if (value === WRITTEN) relay.close(lane);
+        else relay.close(lane, value);
+      });
+      return relay.awaitRoom(puller);
+    };
+    const onSourceEnd = (failure: Failure | undefined): void =>
+      failure && (spread.isHasty ? relay.failNow(failure) : relay.failLater(failure));
+    relay.start(feed(source, sinkOf(begin)), onSourceEnd);
+  });
+
+export function map(source: Flow, callback: ItemCallback, options?: StreamMapOptions): Flow {
+  checkFunction("map", "callback", callback);
+  const spread = spreadOf("map", options);
+  const work: Work = (item, index, fiber) => {
+    const result = callback(item, index);
+    return isThenable(result) ? fiber.await(result) : succeed(result);
+  };
+  const open = (sink: Sink): Node => {
+    if (spread.width > 1) return spreadOut(source, sink, spread, work);
+    const mapped = before(sink, (next) => mapping(callback, next));
+    return feed(source, mapped);
+  };
+  return flow(open, source, "map", callback);
+}
+
+/** Feeds a sink with the value of each step, and the items of each Stream, that `callback` gives. */
+export function flatten(where: string, source: Flow, callback: ItemCallback, spread: Spread, sink: Sink): Node {
+  if (spread.width === 1) return feed(source, flatMapping(where, callback, sink));
+  const written = onValue(() => succeed(WRITTEN));
+  return spreadOut(source, sink, spread, (item, index, fiber, lane, relay) => {
+    const write = (inner: Flow): Node => {
+      fiber.push(written);
+      return feed(inner, relay.sinkOf(lane));
+    };
+    return expander(where, succeed, write)(callback(item, index), fiber);
+  });
+}
+
+export function flatMap(source: Flow, callback: ItemCallback, options?: StreamMapOptions): Flow {
+  checkFunction("flatMap", "callback", callback);
+  const spread = spreadOf("flatMap", options);
+  return flow((sink) => flatten("flatMap", source, callback, spread, sink), source, "flatMap", callback);
+}
+
+export function merge(streams: readonly unknown[]): Flow {
+  const where = "Stream.merge";
+  if (!Array.isArray(streams)) reject(where, "streams", "an array", streams);
+  const all = Array.from<unknown>(streams);
+  const nodes = all.map((each, index) => flowOf(each) ?? reject(where, `streams[${index}]`, "a Stream", each));
+  const source = flow((sink) => pushAll(all, sink));
+  const open = (sink: Sink): Node => flatten(where, source, (each) => each, { width: Infinity, ordered: false }, sink);
+  return flow(open, undefined, where, { nodes, keys: undefined } satisfies Branches);
+}
+
+/** Calls `callback` for each item, and finishes whatever it returns. */
+export function visit(source: Flow, callback: ItemCallback, width: number): Node {
+  const drop = (): Node => MORE;
+  if (width === 1) return feed(source, sinkOf(peeking(callback, "all steps", drop)));
+  const work: Work = (item, index, fiber) => finish(callback(item, index), "all steps", fiber);
+  return spreadOut(source, sinkOf(drop), { width, ordered: false }, work);
+}

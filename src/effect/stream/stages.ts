@@ -1,0 +1,157 @@
+import { act, fail, isObject, isReady, isThenable, nodeOf, onExit, ours, outcome } from "../../runtime/index.js";
+import { readyValue, show, UNIT, type Fiber, type Node } from "../../runtime/index.js";
+import { reject } from "../arguments.js";
+import { marked, trails } from "../errors/trail.js";
+import { finish, type Heeded } from "../operators/observe.js";
+import {
+  before,
+  feed,
+  feedThen,
+  flow,
+  flowOf,
+  mayStep,
+  MORE,
+  onValue,
+  pushUnder,
+  settle,
+  STOP,
+  STOPPED,
+} from "./sink.js";
+import type { Flow, Push, Sink } from "./sink.js";
+
+// The stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a
+// time, that state may hold the item in hand.
+
+/** A user's function of an item and its place. */
+export type ItemCallback = (item: unknown, index: number) => unknown;
+
+export type Reducer = (total: unknown, item: unknown) => unknown;
+
+/** Makes a step of a `Push` that calls a user's function: it is paid for, and does not start after a cancellation. */
+function step(push: Push): Push {
+  const later = (item: unknown): Node => act((fiber) => push(item, fiber));
+  return (item, fiber) => (mayStep(fiber) ? push(item, fiber) : later(item));
+}
+
+/** A stream through one stage. */
+export const through = (source: Flow, name: string, detail: unknown, stage: (next: Push) => Push): Flow =>
+  flow((sink) => feed(source, before(sink, stage)), source, name, detail);
+
+export function mapping(callback: ItemCallback, next: Push): Push {
+  const frame = onValue(next);
+  let index = 0;
+  return step((item, fiber) => settle(callback(item, index++), next, frame, fiber));
+}
+
+/** Passes on the items for which `predicate` holds, and for any other gives `otherwise()`. */
+export function filtering(predicate: ItemCallback, otherwise: () => Node, next: Push): Push {
+  let inHand: unknown;
+  let index = 0;
+  const decide: Push = (holds, fiber) => (holds ? next(inHand, fiber) : otherwise());
+  const frame = onValue(decide);
+  return step((item, fiber) => settle(predicate((inHand = item), index++), decide, frame, fiber));
+}
+
+export function scanning(reducer: Reducer, initial: unknown, next: Push): Push {
+  let total = initial;
+  const keep: Push = (value, fiber) => next((total = value), fiber);
+  const frame = onValue(keep);
+  return step((item, fiber) => settle(reducer(total, item), keep, frame, fiber));
+}
+
+/** Calls a listener, finishes whatever it returns, and passes the item on. */
+export function peeking(listener: ItemCallback, heeded: Heeded, next: Push): Push {
+  let inHand: unknown;
+  let index = 0;
+  const frame = onValue((_, fiber) => next(inHand, fiber));
+  return step((item, fiber) => {
+    const result = listener(item, index++);
+    if (!isObject(result)) return next(item, fiber);
+    inHand = item;
+    fiber.push(frame);
+    return finish(result, heeded, fiber);
+  });
+}
+
+/** Takes what `flatMap` or `recoverWith` was given: a step, whose value goes to `one`, a Stream, or a promise of either. */
+export function expander(where: string, one: Push, many: (inner: Flow) => Node): Push {
+  const stepFrame = onValue(one);
+  const expand: Push = (given, fiber) => {
+    const node = nodeOf(given);
+    if (node !== undefined) {
+      if (isReady(node)) return one(readyValue(node), fiber);
+      fiber.push(stepFrame);
+      return node;
+    }
+    const inner = flowOf(given);
+    if (inner !== undefined) return many(inner);
+    if (!isThenable(given)) throw notExpandable(where, given);
+    fiber.push(onValue(expand));
+    return fiber.await(given);
+  };
+  return expand;
+}
+
+const notExpandable = (where: string, given: unknown): TypeError =>
+  ours(
+    new TypeError(
+      `${where}: Expected a step such as a Try, or a Stream, but got ${show(given)}. ` +
+        "Wrap it in Try.of or Stream.from, or use map for flatMap",
+    ),
+  );
+
+export const flatMapping = (where: string, callback: ItemCallback, sink: Sink): Sink =>
+  before(sink, (next) => {
+    const expand = expander(where, next, (inner) => feed(inner, sink));
+    let index = 0;
+    return step((item, fiber) => expand(callback(item, index++), fiber));
+  });
+
+/** Like `through`, for a stage that may stop its source by giving `stop()`. To the sink that is a plain end. */
+function limited(source: Flow, sink: Sink, stage: (stop: () => Node, next: Push) => Push): Node {
+  let hasStopped = false;
+  const stop = (): Node => {
+    hasStopped = true;
+    return STOPPED;
+  };
+  const limiting = before(sink, (next) => stage(stop, next));
+  return onExit(feed(source, limiting), (failure, value) => outcome(failure, hasStopped ? undefined : value));
+}
+
+export function take(source: Flow, count: number): Flow {
+  const taking = (stop: () => Node, next: Push): Push => {
+    let left = count;
+    const afterLast = onValue((value) => (value === STOP ? STOPPED : stop()));
+    return (item, fiber) => (--left > 0 ? next(item, fiber) : pushUnder(afterLast, next, item, fiber));
+  };
+  return flow((sink) => (count === 0 ? UNIT : limited(source, sink, taking)), source, "take", count);
+}
+
+export function takeWhile(source: Flow, predicate: ItemCallback): Flow {
+  const taking = (stop: () => Node, next: Push): Push => filtering(predicate, stop, next);
+  return flow((sink) => limited(source, sink, taking), source, "takeWhile", predicate);
+}
+
+export const filter = (source: Flow, predicate: ItemCallback): Flow =>
+  through(source, "filter", predicate, (next) => filtering(predicate, () => MORE, next));
+
+export function recoverWith(source: Flow, handler: (error: unknown, delivered: number) => unknown): Flow {
+  const open = (sink: Sink): Node =>
+    feedThen(source, sink, (failure, delivered, fiber) => {
+      if (!failure || failure.cancelled) return outcome(failure);
+      trails.keeper?.handling(fiber, failure);
+      const expand = expander("recoverWith", sink.push, (inner) => feed(inner, sink));
+      return act(() => expand(handler(failure.error, delivered), fiber));
+    });
+  return flow(open, source, "recoverWith", handler);
+}
+
+export function named(source: Flow, label: string): Flow {
+  if (typeof label !== "string") reject("named", "label", "a string", label);
+  const open = (sink: Sink): Node => {
+    const fed = feedThen(source, sink, (failure) => (failure ? fail(marked(failure, { kind: "named", label })) : UNIT));
+    // This frame's name tells a timeout what it cut off.
+    return onExit(fed, outcome, "named", label);
+  };
+  return flow(open, source, "named", label);
+}

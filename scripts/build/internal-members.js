@@ -7,7 +7,7 @@ export const SEALED = /src.(runtime.|effect.operators.pool\.ts)/;
  * that of a member from outside, or is used from outside.
  */
 export const INTERNAL_MEMBERS = `
-  observers youngestChild first older isWaiting last signals drain locals exhausted isWakeable nextInQueue younger
+  youngestChild first older isWaiting last signals drain locals exhausted isWakeable nextInQueue younger
   pulling stride interpret release onValue stopWaiting finish taken workers hasSpare onError watchers listener insert
   settle cancelChildren owner results startWorker awaitWake onWake makeCallbacks leaveSiblings suspend keep begin admit
   unwatch enqueue items take pull index concurrency

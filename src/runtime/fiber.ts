@@ -1,9 +1,8 @@
 import type { RunClock } from "./clock.js";
 import { replacing, thrown, UNWANTED, type Failure } from "./failure.js";
-import type { EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber } from "./kernel.js";
+import type { EventAttributes, ExitHandler, Fiber, OnEnd, RootFiber } from "./kernel.js";
 import type { Local, Locals } from "./locals.js";
 import { fail, outcome, UNIT, type Node } from "./node.js";
-import { around } from "./observers.js";
 import { onExit } from "./primitives.js";
 import { Run, type QueueEnd, type Task } from "./run.js";
 import { Signals } from "./signals.js";
@@ -57,9 +56,8 @@ export class RuntimeFiber implements RootFiber, Task {
     this.run.isWakeable = true;
   }
 
-  await(promise: PromiseLike<unknown>): undefined {
-    const { observers } = this.run;
-    if (observers !== undefined) for (const observer of observers) promise = observer.await?.(this, promise) ?? promise;
+  await(given: PromiseLike<unknown>): undefined {
+    const promise = this.run.observer?.await?.(this, given) ?? given;
     // Any `then` but the native one goes through a new promise, which calls back once and never at once.
     const native = promise.then === Promise.prototype.then ? promise : adopt(promise);
     if (this.onValue === undefined) this.makeCallbacks();
@@ -149,7 +147,9 @@ export class RuntimeFiber implements RootFiber, Task {
   }
 
   expire(cancel: () => void): void {
-    around(this.run.observers ?? [], "expire", this, cancel);
+    const { observer } = this.run;
+    if (observer?.expire === undefined) cancel();
+    else observer.expire(this, cancel);
   }
 
   private cancelChildren(cancellation: Failure): void {
@@ -259,16 +259,12 @@ export class RuntimeFiber implements RootFiber, Task {
   }
 
   perform<T>(node: Node, work: () => T): T {
-    const { observers } = this.run;
-    return observers === undefined ? work() : (around(observers, "perform", this, work, node) as T);
+    const { observer } = this.run;
+    return observer?.perform === undefined ? work() : (observer.perform(this, work, node) as T);
   }
 
   emit(event: string, attributes?: EventAttributes): void {
-    for (const observer of this.run.observers ?? []) observer.event?.(this, event, attributes);
-  }
-
-  observe(observer: Observer): void {
-    this.run.observe(observer);
+    this.run.observer?.event?.(this, event, attributes);
   }
 
   // Look

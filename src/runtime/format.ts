@@ -12,8 +12,7 @@ export const ANY_FORMAT: unique symbol = /* @__PURE__ */ Symbol.for("tryline.nod
 /** Refuses a step of another format, whose actions would be handed a fiber that they do not know. */
 export function refuseOtherFormat(): never {
   throw new TypeError(
-    "This step was made by another version of tryline, which this one cannot run. " +
-      "Install one version (npm dedupe), or wrap it: Try.of(({ signal }) => step.get({ signal }))",
+    "This step was made by another version of tryline. Install one version, or wrap it: Try.of(({ signal }) => step.get({ signal }))",
   );
 }
 

@@ -18,7 +18,7 @@ import { isThenable } from "./show.js";
 export function interpret(fiber: RuntimeFiber): void {
   // An action that replaces the stack also suspends the fiber, which ends this call.
   const { frames: stack, run } = fiber;
-  const { observers } = run;
+  const { observer } = run;
   let { next, value } = fiber;
   let failure: Failure | undefined;
   fiber.next = fiber.value = undefined;
@@ -44,7 +44,7 @@ export function interpret(fiber: RuntimeFiber): void {
       return;
     }
 
-    if (observers !== undefined) for (const observer of observers) observer.step?.(fiber, node);
+    if (observer !== undefined) observer.step?.(fiber, node);
 
     // The casts of `arg` below hold because primitives.ts makes every node.
     const { op, arg } = node;
@@ -73,7 +73,7 @@ export function interpret(fiber: RuntimeFiber): void {
       if (op === Op.Map || op === Op.Call) {
         const callback = arg as (value: unknown) => unknown;
         if (op === Op.Map) value = callback(value);
-        else if (run.observers === undefined) value = callback(new CallContext(fiber));
+        else if (run.observer === undefined) value = callback(new CallContext(fiber));
         else value = fiber.perform(node, callback.bind(undefined, new CallContext(fiber)));
         if (!isThenable(value)) continue;
         fiber.await(value);

@@ -76,8 +76,6 @@ interface Kernel {
   perform<T>(node: Node, work: () => T): T;
   /** Tells the observers of something that a policy did, such as a retry. */
   emit(event: string, attributes?: EventAttributes): void;
-  /** Adds an observer for the rest of the run, unless the run has one of that name. */
-  observe(observer: Observer): void;
 
   // Look
 
@@ -107,7 +105,7 @@ export interface RootFiber extends Fiber {
 export type EventAttributes = Readonly<Record<string, string | number | boolean>>;
 
 /**
- * The one seam through which tools watch or steer a run. A run may have several, and a later one wraps an earlier one.
+ * The one seam through which tools watch or steer a run. A run may have several, which `observe` adds, and a later one wraps an earlier one.
  * A hook that is given `proceed` must call it, unless its comment says otherwise.
  */
 export interface Observer {

@@ -1,7 +1,6 @@
 import { systemClock, type RunClock } from "./clock.js";
 import type { Failure } from "./failure.js";
 import type { Fiber, Observer, Reporter, Settings } from "./kernel.js";
-import { around } from "./observers.js";
 import { FIRST_ALLOWANCE, type Budget } from "./scheduler.js";
 import { tools } from "./tools.js";
 
@@ -25,7 +24,7 @@ export class Run implements Budget {
   pace: Budget["pace"] = undefined;
   readonly clock: RunClock;
   readonly onSuppressed: Reporter | undefined;
-  observers: readonly Observer[] | undefined = undefined;
+  observer: Observer | undefined;
   /** Whether something other than the run's own promises may wake it: a timer, a signal or another run. */
   isWakeable = false;
   /** Stops watching the run's signal. */
@@ -42,18 +41,13 @@ export class Run implements Budget {
   ) {
     this.clock = settings?.clock ?? systemClock;
     this.onSuppressed = settings?.onSuppressed;
-    this.observe(tools.observer);
-    this.observe(settings?.clock?.observer);
-  }
-
-  observe(observer: Observer | undefined): void {
-    if (observer === undefined || this.observers?.some(({ name }) => name === observer.name)) return;
-    this.observers = [...(this.observers ?? []), observer];
+    const ofClock = settings?.clock?.observer;
+    this.observer = tools.observe?.(ofClock) ?? ofClock;
   }
 
   enqueue(task: Task, end: QueueEnd): void {
-    if (this.observers === undefined) this.insert(task, end);
-    else around(this.observers, "wake", task, this.insert.bind(this, task, end));
+    if (this.observer?.wake === undefined) this.insert(task, end);
+    else this.observer.wake(task, this.insert.bind(this, task, end));
   }
 
   private insert(task: Task, end: QueueEnd): void {
@@ -89,8 +83,8 @@ export class Run implements Budget {
   private enter(task: Task): void {
     if (this.pace !== undefined && (task.deadline ?? Infinity) < this.pace.deadline) this.steps = 0;
     // The queue holds only the fibers that `interpret` was written for.
-    if (this.observers === undefined) this.interpret(task as never);
-    else around(this.observers, "enter", task, this.interpret.bind(undefined, task as never));
+    if (this.observer?.enter === undefined) this.interpret(task as never);
+    else this.observer.enter(task, this.interpret.bind(undefined, task as never));
   }
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */

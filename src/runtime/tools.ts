@@ -4,10 +4,10 @@ import type { Node } from "./node.js";
 
 /** What a tool can set for the whole process, in every copy of the library. */
 export interface Tools {
-  /** Observes each run that starts from now on. */
-  observer: Observer | undefined;
+  /** Gives the observer of each run that starts from now on, given the one that its clock brings. */
+  observe: ((ofClock: Observer | undefined) => Observer) | undefined;
   /** Told of the node of each step that a user builds. */
   onBuild: ((node: Node) => void) | undefined;
 }
 
-export const tools = /* @__PURE__ */ shared<Tools>("tools", () => ({ observer: undefined, onBuild: undefined }));
+export const tools = /* @__PURE__ */ shared<Tools>("tools", () => ({ observe: undefined, onBuild: undefined }));

@@ -3,6 +3,7 @@ import {
   fail,
   flatMap,
   keepSuccess,
+  observe,
   onExit,
   outcome,
   succeed,
@@ -81,7 +82,7 @@ function within(fiber: Fiber, tx: unknown, use: Callback, commit: () => unknown,
   return onExit(flatMap(succeed(tx), use), (failure, value) => {
     if (failure) return fail(failure);
     result = value;
-    fiber.observe(new DeadlineKeeper());
+    observe(fiber, new DeadlineKeeper());
     return uncancellable(committing);
   });
 }

@@ -1,4 +1,4 @@
-import { local, outcome, type Fiber, type Observer } from "../../runtime/index.js";
+import { local, observe, outcome, type Fiber, type Observer } from "../../runtime/index.js";
 
 /** A call's place in a bulkhead. It is given back when the call has ended and all its promises have settled. */
 interface Place {
@@ -46,7 +46,7 @@ const WATCHER: Observer = {
 /** Calls `release` when whatever the fiber does next has ended, and every promise that it waited for has settled. */
 export function holdUntilSettled(fiber: Fiber, release: () => void): void {
   const place: Place = { holders: 1, release, outer: fiber.getLocal(PLACE) };
-  fiber.observe(WATCHER);
+  observe(fiber, WATCHER);
   fiber.guard((failure, value) => {
     leave(place);
     return outcome(failure, value);

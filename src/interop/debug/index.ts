@@ -6,9 +6,9 @@
  */
 import { recordSites } from "../../effect/inspect/sites.js";
 import { keepTrails } from "../../effect/inspect/trail-keeper.js";
-import { tools } from "../../runtime/index.js";
+import { tools, withObserver } from "../../runtime/index.js";
 import { stepTracer } from "./tracer.js";
 
 keepTrails();
 recordSites();
-tools.observer = stepTracer;
+tools.observe = (ofClock) => (ofClock ? withObserver(stepTracer, ofClock) : stepTracer);

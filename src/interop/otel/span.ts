@@ -4,7 +4,17 @@ import { checkFunction, checkOptions, checkStep, reject } from "../../effect/arg
 import { headline, isErrorData } from "../../effect/inspect/line.js";
 import { serializeError } from "../../effect/errors/serialize.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { act, isError, local, outcome, thrown, type Failure, type Fiber, type Observer } from "../../runtime/index.js";
+import {
+  act,
+  isError,
+  local,
+  observe,
+  outcome,
+  thrown,
+  type Failure,
+  type Fiber,
+  type Observer,
+} from "../../runtime/index.js";
 
 /** OpenTelemetry's options for a span, such as `attributes`, `kind` and `links`, and the tracer to use. */
 export interface SpanOptions extends StartOptions {
@@ -81,7 +91,7 @@ export function span(name: string, options?: SpanOptions): <A, E, R>(source: Try
   return (source) => {
     const node = checkStep("span", "source", source);
     const action = (fiber: Fiber): undefined => {
-      fiber.observe(tracing(context.active()));
+      observe(fiber, tracing(context.active()));
       const parent = fiber.getLocal(TRACE_CONTEXT) ?? context.active();
       const open = (tracer ?? trace.getTracer("tryline")).startSpan(name, start, parent);
       fiber.guard((failure, value) => {

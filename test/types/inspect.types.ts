@@ -36,6 +36,11 @@ const explored = explore((clock: VirtualClock) => ({
 }));
 expectTypeOf(explored).toEqualTypeOf<Promise<{ runs: number }>>();
 await explore(async () => ({ program: timed, check: (settled) => !settled.ok || settled.value > 0 }), { seeds: 1 });
+const searched = explore(() => ({ program: timed, check: (settled) => !settled.ok || settled.value > 0 }), {
+  faults: 2,
+  maxRuns: 100,
+});
+expectTypeOf(searched).toEqualTypeOf<Promise<{ runs: number; exhaustive: boolean }>>();
 // @ts-expect-error The program's needs must be met.
 await explore(() => ({ program: needy, check() {} }));
 // @ts-expect-error A scenario has a check.

@@ -1,28 +1,18 @@
 import { expect } from "chai";
 import { bulkhead, cache, circuitBreaker, hedge, rateLimit, stream, Try } from "tryline";
 import { explore } from "tryline/testing";
+import { holdsWithFaults, io, meter } from "./fakes.js";
 
-const io = Try.of(async () => {});
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 
-/** Counts how much work is going on at once. */
-function meter() {
-  const seen = { now: 0, most: 0, started: [] };
-  const work = (id, body = io) =>
-    Try.using(
-      () => {
-        seen.started.push(id);
-        seen.most = Math.max(seen.most, ++seen.now);
-      },
-      () => body.map(() => id),
-      async () => seen.now--,
-    );
-  return { seen, work };
+async function holdsForSeeds(scenario) {
+  const { runs } = await explore(scenario, { seeds: 5 });
+  expect(runs).to.be.above(20);
 }
 
 async function holds(scenario) {
-  const { runs } = await explore(scenario, { seeds: 5 });
-  expect(runs).to.be.above(20);
+  await holdsForSeeds(scenario);
+  await holdsWithFaults(scenario);
 }
 
 describe("the library under explore", () => {
@@ -75,7 +65,7 @@ describe("the library under explore", () => {
     }));
 
   it("hedge leaves no attempt running, and survives the failure of one that is not alone", () =>
-    holds((clock) => {
+    holdsForSeeds((clock) => {
       const { seen, work } = meter();
       const attempt = work(
         "value",

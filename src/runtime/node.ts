@@ -75,9 +75,9 @@ export function outcomeOf({ op, arg }: Node): Outcome | undefined {
 
 /** The node of a step, or `undefined` for any other value. It throws for a step of another format. */
 export function nodeOf(value: unknown): Node | undefined {
-  const node = (value as { [NODE]?: () => Node } | null | undefined)?.[NODE]?.();
-  if (node === undefined && isObject(value) && ANY_FORMAT in value) refuseOtherFormat();
-  return node;
+  const toNode = (value as Partial<Node> | null | undefined)?.[NODE];
+  if (toNode !== undefined) return toNode.call(value);
+  return isObject(value) && ANY_FORMAT in value ? refuseOtherFormat() : undefined;
 }
 
 /** The error for a callback or a generator that gave something other than a step. */

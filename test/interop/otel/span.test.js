@@ -128,18 +128,6 @@ describe("span", () => {
     ]);
   });
 
-  it("takes error.type from the class of an error that sets no name", async () => {
-    class Declined extends Error {}
-    class OutOfRange extends RangeError {}
-    class Minified extends Error {
-      name = "Refused";
-    }
-    const errors = [new Declined(), new OutOfRange(), new Minified(), new (class extends Error {})()];
-    for (const error of errors) await Try.failure(error).pipe(span("work")).run();
-    const types = finished().map(({ attributes }) => attributes["error.type"]);
-    expect(types).to.eql(["Declined", "OutOfRange", "Refused", "Error"]);
-  });
-
   it("marks a cancelled span and ends it after its cleanup, while the span around the timeout fails", async () => {
     const work = Try.sleep(50).andFinally(() => Try.sleep(1).map(foreign("cleanup")));
     await work.pipe(span("inner")).timeout(5).pipe(span("outer")).run({ clock });

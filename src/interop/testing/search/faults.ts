@@ -2,6 +2,7 @@ import { labelOf } from "../../../effect/inspect/label.js";
 import { clip, fail, flatMap, isThenable, nodeOf, outcome, thrown, UNWANTED } from "../../../runtime/index.js";
 import type { Fiber, Node } from "../../../runtime/index.js";
 import { withoutStack } from "../stackless.js";
+import { A_PROMISE } from "../trial.js";
 
 // The fault model: what can go wrong with each kind of call, and what a finding says about it.
 
@@ -142,8 +143,9 @@ const OF_REQUEST = [REFUSED, UNAVAILABLE, LOSES_REPLY, HANGS];
 
 export const isRequest = ({ name }: Node): boolean => name === "fetch";
 
-/** The faults that a call can have, the mildest first. */
+/** The faults that a call can have, the mildest first. One with no name, as when a Stream opens its source, has none. */
 export function faultsOf(node: Node): readonly CallFault[] {
+  if (node.name === undefined) return [];
   if (isRequest(node)) return OF_REQUEST;
   return node.name === "using" || node.name === "transaction" ? OF_ACQUIRE : OF_CALL;
 }
@@ -152,6 +154,7 @@ const METHODS_OF_TRY = /* @__PURE__ */ new Set<unknown>(["of", "awaited", "using
 
 /** A call as the user wrote it, such as `Try.of(load)` or `POST /charges`. */
 export function labelOfCall(node: Node): string {
+  if (node.name === undefined) return A_PROMISE;
   if (isRequest(node)) return clip(String(node.detail), 80);
   return METHODS_OF_TRY.has(node.name) ? `Try.${labelOf(node)}` : labelOf(node);
 }

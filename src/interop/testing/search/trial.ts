@@ -182,6 +182,7 @@ export class SteeredTrial extends Trial {
 
   #call(fiber: Fiber, proceed: () => unknown, node: Node, label: string): unknown {
     const faults = faultsOf(node);
+    if (faults.length === 0) return proceed();
     const id = this.#lineage.of(fiber).nextId();
     // A path may have a random id in it, which makes no other run.
     const subject = isRequest(node) ? "a request" : label;

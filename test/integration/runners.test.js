@@ -4,7 +4,7 @@ import { exec } from "../support/helpers.js";
 import { HAS_RUNTIMES, toolchain } from "./toolchains.js";
 
 /** How many tests consumers/runners/suite.cjs and diffs.cjs define. */
-const [SUITE, DIFFS] = [9, 8];
+const [SUITE, DIFFS] = [10, 8];
 const LIMIT = 60_000;
 
 const node = (version) => toolchain(`node-${version}/bin/node`);

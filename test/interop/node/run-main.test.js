@@ -91,6 +91,14 @@ describe("runMain", () => {
     });
   }
 
+  it("takes another signal for SIGTERM when a listener passes it on, as the manual shows", async () => {
+    const source = `
+      process.on("SIGHUP", () => process.kill(process.pid, "SIGTERM"));
+      runMain(forever.andFinally(() => say("cleaned")));
+    `;
+    expect(await program(source, { up: "SIGHUP" })).to.deep.equal({ code: 143, stdout: "up\ncleaned\n", stderr: "" });
+  });
+
   it("stops a run that never waits, and prints the error of a cleanup that fails", async () => {
     const source = `
       const spin = () => Try.success().flatMap(spin);

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 
 // The same tests for every runner. `fakes` has `on`, `off` and `advance`, and `library` is the root and testing entries.
 module.exports = ({ describe, test, afterEach, fakes, library }) => {
-  const { Try, batched, cache, circuitBreaker, rateLimit, virtualClock } = library;
+  const { Stream, Try, batched, cache, circuitBreaker, rateLimit, virtualClock } = library;
   const count = (n) => (n > 0 ? Try.success(n - 1).flatMap(count) : Try.success("done"));
 
   describe("with real timers", () => {
@@ -12,6 +12,15 @@ module.exports = ({ describe, test, afterEach, fakes, library }) => {
 
     test("an endless chain is timed out", async () => {
       assert.equal((await count(Infinity).timeout(20).run()).error.name, "TimeoutError");
+    });
+
+    test("a long Stream ends", async () => {
+      assert.equal(
+        await Stream.from(Array(50_000).keys())
+          .reduce((total) => total + 1, 0)
+          .get(),
+        50_000,
+      );
     });
 
     test("a virtual clock skips an hour", async () => {

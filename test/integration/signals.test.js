@@ -17,6 +17,7 @@ const LAUNCHERS = {
   // bash replaces itself with a lone command, so npm's copy of a signal reaches the program. dash does not.
   "npm start, with bash": () => ["npm", "start", "--script-shell=bash"],
   "npm start, with sh": () => ["npm", "start", "--script-shell=sh"],
+  "npm, with sh and exec": () => ["npm", "run", "exec", "--script-shell=sh"],
   tsx: () => [process.execPath, TSX, "main.mjs"],
   "npm, then tsx": () => ["npm", "run", "tsx", "--script-shell=bash"],
   "node --watch": () => [process.execPath, "--watch", "main.mjs"],
@@ -33,7 +34,8 @@ describe("runMain under a launcher", function () {
   before(async function () {
     if (!HAS_RUNTIMES) this.skip();
     dir = await project({ files: new URL("consumers/signals", import.meta.url) });
-    await run(dir, "npm", "pkg", "set", "scripts.start=node main.mjs", `scripts.tsx=node "${TSX}" main.mjs`);
+    const scripts = ["start=node main.mjs", "exec=exec node main.mjs", `tsx=node "${TSX}" main.mjs`];
+    await run(dir, "npm", "pkg", "set", ...scripts.map((script) => `scripts.${script}`));
   });
   afterEach(() => Promise.all([...living].map((group) => (group.signal("SIGKILL"), group.ended))));
 
@@ -85,7 +87,7 @@ describe("runMain under a launcher", function () {
     }
   }
 
-  for (const launcher of ["node", "npm start, with bash", "tsx"]) {
+  for (const launcher of ["node", "npm start, with bash", "npm, with sh and exec", "tsx"]) {
     it(`cleans up and exits with 143 after a supervisor's SIGTERM to ${launcher} alone`, async () => {
       const ended = await stopped(launcher, ({ leader }) => leader.kill("SIGTERM"));
       expectOneCleanup(ended);

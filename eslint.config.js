@@ -1,7 +1,11 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
+import { tsImport } from "tsx/esm/api";
 import tseslint from "typescript-eslint";
+
+// From the source, so that linting needs no build.
+const { default: tryline } = await tsImport("./src/interop/eslint/index.ts", import.meta.url);
 
 const NODE_ENTRIES = ["node", "bullmq", "undici", "eslint"];
 const NODE = { regex: "^node:", message: `Only these entries may import Node's modules: ${NODE_ENTRIES.join(", ")}.` };
@@ -48,6 +52,7 @@ export default defineConfig(
       "@typescript-eslint/unified-signatures": "off",
     },
   },
+  { files: ["examples/**/*.ts"], extends: [tryline.configs.recommended] },
   forbid(["src/runtime/**"], PACKAGES, { regex: "^\\.\\./", message: "The runtime imports nothing outside itself." }),
   forbid(["src/effect/**", "src/index.ts"], PACKAGES, SEALED, layer("interop")),
   forbid(["src/interop/**"], SEALED, NODE),

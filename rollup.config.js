@@ -123,7 +123,7 @@ export default [
     ],
     output: [
       output("esm", "es", "js", { sourcemap: true, manualChunks }),
-      output("cjs", "cjs", "cjs", { sourcemap: true, manualChunks }),
+      output("cjs", "cjs", "cjs", { sourcemap: true, manualChunks, exports: "named" }),
     ],
   },
   {

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
+import { constantFunctions } from "./scripts/build/constant-functions.js";
 import { inlineConstants } from "./scripts/build/inline-constants.js";
 import { clashesIn, shortenMembers } from "./scripts/build/short-names.js";
 import { entries } from "./scripts/entries.js";
@@ -97,7 +98,7 @@ function shortenIfSafe(program) {
 }
 const transformers = {
   before: [{ type: "program", factory: inlineConstants }],
-  after: [{ type: "program", factory: shortenIfSafe }],
+  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions],
 };
 
 function onwarn(warning) {

@@ -14,7 +14,7 @@ import {
   type Failure,
   type Node,
 } from "../runtime/index.js";
-import { checkDuration, checkFunction, checkStep } from "./arguments.js";
+import { checkDuration, checkFunction, checkStep, reject } from "./arguments.js";
 import { Left, Right, type Either } from "./data/either.js";
 import type { NoSuchElementException, TimeoutError, ValidationError } from "./errors/library.js";
 import { summarize } from "./inspect/label.js";
@@ -393,6 +393,20 @@ export class Try<out A, out E = Error, out R = never> {
   /** Shields everything above it from cancellation: once it has begun, the run waits for it. */
   uncancellable(): Try<A, E, R> {
     return new Try(uncancellable(this.#node, "uncancellable"));
+  }
+
+  /**
+   * Directly after a request's `.json()`, `.text()` or `.bytes()`: gives the reply's status and headers with the value.
+   *
+   * @example
+   * const { headers, value } = await http.get(url).json().withHeaders().get();
+   */
+  withHeaders<T extends AnyStep>(
+    this: "DecodeError" extends NameOf<ErrorOf<T>> ? T : never,
+  ): Try<{ status: number; headers: Headers; value: ValueOf<T> }, ErrorOf<T>, NeedsOf<T>>;
+  withHeaders(): Erased {
+    const variant = (this.#node.detail as { withHeaders?: () => Node } | undefined)?.withHeaders;
+    return new Try(variant?.() ?? reject("withHeaders", "the last step", "json, text or bytes", this.#node.name));
   }
 
   // Observe

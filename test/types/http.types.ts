@@ -2,6 +2,9 @@ import { type } from "arktype";
 import { expectTypeOf } from "expect-type";
 import { left, state, Try, type ErrorOf, type NeedsState, type TimeoutError } from "tryline";
 import { http, type DecodeError, type HttpError, type HttpFailure, type NetworkError } from "tryline/http";
+import { bulkhead, circuitBreaker, hedge, type CircuitOpenError, type OverloadedError } from "tryline";
+import { bearer, type HttpClient, type HttpMiddleware, type HttpOptions, type HttpRequest } from "tryline/http";
+import { undiciTransport } from "tryline/undici";
 import * as v from "valibot";
 import { z } from "zod";
 
@@ -17,8 +20,53 @@ expectTypeOf(request.bytes()).toEqualTypeOf<Read<Uint8Array>>();
 // A request is a Try wherever one is wanted.
 expectTypeOf(request).toExtend<Try<unknown, unknown>>();
 const twice = <A, E>(source: Try<A, E>): Try<A, E> => source.retry(1);
-twice(request);
+expectTypeOf(twice(request)).toEqualTypeOf<Try<{ status: number; headers: Headers }, HttpFailure>>();
+const same = <A, E, R>(source: Try<A, E, R>): Try<A, E, R> => source;
+expectTypeOf(same(request)).toEqualTypeOf<Try<{ status: number; headers: Headers }, HttpFailure>>();
 expectTypeOf(request.pipe(twice)).toEqualTypeOf<Try<{ status: number; headers: Headers }, HttpFailure>>();
+
+expectTypeOf(request.flatMap(() => left("no" as const))).toEqualTypeOf<Try<never, HttpFailure | "no">>();
+expectTypeOf(request.recover("HttpError", () => 0).map(String)).toEqualTypeOf<
+  Try<string, NetworkError | TimeoutError>
+>();
+
+// A reader is a plain Try, so another can take its place.
+let reading = request.json();
+reading = reading.retry(2);
+expectTypeOf(request.text().withHeaders()).toEqualTypeOf<Read<{ status: number; headers: Headers; value: string }>>();
+// @ts-expect-error a bare request gives its headers as it is
+request.withHeaders();
+// @ts-expect-error this is no request
+Try.success(1).withHeaders();
+
+// The failures of policies join the request's.
+const breaker = circuitBreaker({ failures: 1 });
+const limit = bulkhead({ concurrency: 1 });
+const guarded = http.create({ policies: [breaker] });
+expectTypeOf(guarded).toEqualTypeOf<HttpClient<CircuitOpenError>>();
+expectTypeOf(guarded.get("/").text()).toEqualTypeOf<Try<string, HttpFailure | DecodeError | CircuitOpenError>>();
+expectTypeOf(guarded.get("/", { policies: [limit] })).toEqualTypeOf<HttpRequest<CircuitOpenError | OverloadedError>>();
+const held = [breaker, limit];
+expectTypeOf(http.create({ policies: held })).toEqualTypeOf<HttpClient<CircuitOpenError | OverloadedError>>();
+const byHost = http.request("OPTIONS", "/", { policies: ({ url }) => (url.port ? [breaker, limit] : []) });
+expectTypeOf(byHost).toEqualTypeOf<HttpRequest<CircuitOpenError | OverloadedError>>();
+const inline = http.get("/", { policies: [(attempt) => attempt.timeout(5), hedge({ after: 5 }), same] });
+expectTypeOf(inline).toEqualTypeOf<HttpRequest<TimeoutError>>();
+// @ts-expect-error a policy cannot change the value
+http.get("/", { policies: [(attempt) => attempt.map(() => 1)] });
+
+// Types that are derived from the client stay as they were.
+const plain: HttpOptions = { timeout: 1 };
+expectTypeOf(http.get("/", plain)).toEqualTypeOf<HttpRequest>();
+expectTypeOf<ReturnType<typeof http.create>>().toEqualTypeOf<HttpClient>();
+expectTypeOf<ReturnType<HttpClient["get"]>>().toEqualTypeOf<HttpRequest>();
+const forward = (...args: Parameters<HttpClient["get"]>) => http.get(...args);
+expectTypeOf(forward("/")).toEqualTypeOf<HttpRequest>();
+
+const signing: HttpMiddleware = ({ headers, ...rest }, next) => next({ ...rest, headers: new Headers(headers) });
+http.create({ middleware: [signing, bearer(Try.success({ token: "t" }))], transport: undiciTransport() });
+// @ts-expect-error a login gives a token
+bearer(Try.success("t"));
 
 // A schema's output is inferred, not its input.
 const zod = request.json(z.object({ id: z.string().transform(async (id) => Number(id)) }));

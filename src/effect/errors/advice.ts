@@ -1,4 +1,4 @@
-import { isObject, ours, ownErrors } from "../../runtime/index.js";
+import { isObject, ours, ownErrors, shared } from "../../runtime/index.js";
 import { TimeoutError } from "./library.js";
 
 const MAX_CAUSES = 10;
@@ -6,13 +6,17 @@ const MAX_CAUSES = 10;
 /** Marks an error whose `cause` only tells what came before it, and so gives it no advice. */
 const CAUSE_IS_HISTORY: unique symbol = /* @__PURE__ */ Symbol.for("tryline.causeIsHistory");
 
+/** Advice on errors that are not the library's, and so may not be changed. It goes before their own. */
+export const keptAdvice = /* @__PURE__ */ shared("advice", () => new WeakMap<object, Record<string, unknown>>());
+
 /**
  * What an error says about being tried again. One that says nothing takes its cause's word, so that wrapping the
  * failure of an unsafe request does not get it repeated.
  */
 export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "transient"): unknown {
   for (let depth = 0; depth < MAX_CAUSES && isObject(error); depth++, error = error.cause) {
-    if (error[key] !== undefined) return error[key];
+    const advice = keptAdvice.get(error)?.[key] ?? error[key];
+    if (advice !== undefined) return advice;
     if (CAUSE_IS_HISTORY in error) break;
   }
   return undefined;

@@ -1,6 +1,6 @@
+import { adviceOf, keptAdvice } from "../../effect/errors/advice.js";
 import { libraryError } from "../../effect/errors/library.js";
-import { toError } from "../../runtime/index.js";
-import { isLastingCode, isUnconnectedCode, TRANSIENT_STATUSES } from "./rules.js";
+import { isObject, ours } from "../../runtime/index.js";
 
 /** One thing that a schema found wrong. */
 export interface SchemaIssue {
@@ -10,15 +10,21 @@ export interface SchemaIssue {
 
 /** The server answered with a status outside 2xx. Logs leave out `headers` and `body`, which may echo secrets. */
 export class HttpError extends /* @__PURE__ */ libraryError("HttpError") {
+  /** The request's method. */
+  declare readonly method: string;
+  /** The request's origin and path template, with no params or query filled in. */
+  declare readonly url: string;
   /** The reply's status. */
   declare readonly status: number;
   /** The reply's headers. */
   declare readonly headers: Headers;
   /** The first 64 KiB of the reply's body: parsed if it is JSON, and otherwise text. */
   declare readonly body: unknown;
-  /** The wait that a valid `Retry-After` header asks for. */
+  /** Whether `body` is only a part: the reply was longer, stalled or was cut. */
+  declare readonly truncated: boolean;
+  /** The wait that `Retry-After` or a rate-limit header asks for. */
   declare readonly retryAfterMs: number | undefined;
-  /** Whether the status is 408, 429, 500, 502, 503 or 504. */
+  /** Whether the status may pass: 408, 425, 429, a 413 that names a wait, or any 5xx but 501 and 505. */
   declare readonly transient: boolean;
   /** Whether it is transient and the request is safe to repeat. */
   declare readonly retryable: boolean;
@@ -56,52 +62,22 @@ const FINAL: Verdict = { isTransient: false, isSafe: false };
 
 /** Gives a new error its fields, and what `retry` and a circuit breaker go by. */
 export const advise = <E extends Error>(error: E, fields?: Partial<E>, { isTransient, isSafe } = FINAL): E =>
-  Object.assign(error, fields, { transient: isTransient, retryable: isTransient && isSafe });
+  ours(Object.assign(error, fields, { transient: isTransient, retryable: isTransient && isSafe }));
 
 /** Refuses a request that cannot be sent as written. No retry mends that, and it says nothing of the server. */
 export function refuse(message: string): never {
   throw advise(new TypeError(message));
 }
 
-/** The wait that a `Retry-After` header asks for. `Date.parse` alone would take "1.5" and "-1" for dates. */
-function parseRetryAfter(value: string): number | undefined {
-  if (/^\d+$/.test(value)) return 1000 * Number(value);
-  // The asctime form names no zone, and means GMT.
-  const date = /:\d\d:\d\d (GMT|\d{4})$/.test(value) ? Date.parse(`${value} GMT`) : NaN;
-  return date >= 0 ? Math.max(0, date - Date.now()) : undefined;
-}
-
-export function httpError(
-  prefix: string,
-  { status, headers }: Response,
-  { body, isSafe }: { body: unknown; isSafe: boolean },
-): HttpError {
-  const fields = { status, retryAfterMs: parseRetryAfter(headers.get("retry-after") ?? "") };
-  const isTransient = TRANSIENT_STATUSES.has(status);
-  const error = advise(new HttpError(`${prefix}status ${status}`), fields, { isTransient, isSafe });
-  return Object.defineProperties(error, { headers: { value: headers }, body: { value: body } });
-}
-
-/** Names a rejection of fetch or of a body. `isSafeIfUnconnected` says that no connection means no request: no redirect came first. */
-export function networkError(
-  prefix: string,
-  thrown: unknown,
-  { isSafe, isSafeIfUnconnected = false }: { isSafe: boolean; isSafeIfUnconnected?: boolean },
-): NetworkError {
-  const error = toError(thrown);
-  const cause = (error.cause ?? error) as Error & { readonly [Key in "code" | "data" | "input"]?: unknown };
-  const code = typeof cause.code === "string" ? cause.code : undefined;
-  const message = cause.message || (code ?? error.message);
-  // fetch's cause for a bad Location header holds the request's URL, and that for a garbled reply holds the reply.
-  const mayQuote = cause !== error && (cause.data ?? cause.input) !== undefined;
-  const verdict = {
-    // undici gives a cause with no code when it objects to a redirect or a port.
-    isTransient: code ? !isLastingCode(code) : cause === error,
-    isSafe: isSafe || (isSafeIfUnconnected && isUnconnectedCode(code ?? "")),
-  };
-  return advise(
-    new NetworkError(prefix + message, { cause: mayQuote ? new Error(message) : cause }),
-    { code },
-    verdict,
-  );
+/**
+ * Gives back what a user's own code threw, unchanged. It says nothing of the server, so no breaker counts it, and it is
+ * not repeated unless `mayRepeat`. What the error itself says stands, as far as that allows.
+ */
+export function blameLocally(error: unknown, { mayRepeat }: { mayRepeat: boolean }): unknown {
+  if (!isObject(error)) return error;
+  const advice = { ...keptAdvice.get(error) };
+  if (adviceOf(error, "transient") === undefined) advice.transient = false;
+  if (!mayRepeat && error.retryable !== false) advice.retryable = false;
+  keptAdvice.set(error, advice);
+  return error;
 }

@@ -1,8 +1,12 @@
 import { reject } from "../../effect/arguments.js";
-import { isObject, map, UNIT, type Node } from "../../runtime/index.js";
-import { toJson, type Complain } from "./body.js";
-import type { Reading } from "./attempt.js";
+import { act, isObject, map, onCatch, UNIT, type Node } from "../../runtime/index.js";
+import type { Closer } from "./attempt.js";
+import { fromJson, toJson, type Complain } from "./body.js";
+import { PLAN, type Plan } from "./plan.js";
+import type { Reply } from "./reply.js";
+import { requestNode } from "./request.js";
 import type { Schema } from "./types.js";
+import { locate, search } from "./url.js";
 
 // What the streams need of a request. Its retry, policies and middleware apply to all of it.
 
@@ -55,28 +59,69 @@ export interface Opener {
   page(schema: Schema | undefined, changes?: Changes): Node;
 }
 
-/** What a request holds under the key `INSIDES`. */
-export interface Insides {
-  readonly label: string;
-  readonly url: string | undefined;
-  read(reading: Reading, changes?: Changes): Node;
+function changed(plan: Plan, { url, headers }: Changes = {}): Plan {
+  const layers = [...plan.layers, { headers }];
+  if (url === undefined || plan.refusal !== undefined) return { ...plan, layers };
+  try {
+    // The last layer is the request's own, whose query the new URL replaces.
+    const { url: located } = locate(url, undefined);
+    const { baseUrl } = plan.options;
+    const base = baseUrl === undefined ? undefined : new URL(baseUrl);
+    const query = search(located, base, [...plan.layers.slice(0, -1), {}]);
+    return { ...plan, layers, url: located.origin + located.pathname + query };
+  } catch (error) {
+    return { ...plan, refusal: (error as Error).message };
+  }
 }
 
-export const INSIDES: unique symbol = /* @__PURE__ */ Symbol.for("tryline.request");
+const headOf = ({ incoming, origin, complain }: Reply): Head => ({
+  status: incoming.status,
+  headers: incoming.headers,
+  url: origin.url,
+  complain,
+});
+
+function connect(plan: Plan, accept: string | undefined): Connection {
+  const closers: Closer[] = [];
+  const parse: OpenReply["parse"] = (text, schema, complain) =>
+    fromJson(text, schema, complain, plan.options.parseJson);
+  const read = (reply: Reply): OpenReply => ({ ...headOf(reply), next: reply.next, parse });
+  // Newest first: a request stops before its source is closed.
+  const closeAll = act(({ clock }) =>
+    map(UNIT, () => {
+      const waits = closers
+        .splice(0)
+        .reverse()
+        .flatMap((close) => close(clock) ?? []);
+      return waits.length > 0 ? Promise.all(waits) : undefined;
+    }),
+  );
+  return {
+    open: requestNode(plan, { read, accept, keep: (close) => void closers.push(close) }),
+    close: onCatch(closeAll, (failure, fiber) => {
+      fiber.report(failure);
+      return UNIT;
+    }),
+  };
+}
+
+function page(plan: Plan, schema: Schema | undefined): Node {
+  const decode = toJson(schema, plan.options.parseJson);
+  const read = async (reply: Reply): Promise<Page> => ({
+    ...headOf(reply),
+    value: await decode(await reply.bytes(), reply.type, reply.complain),
+  });
+  return requestNode(plan, { read, accept: "application/json" });
+}
 
 /** Checks that an argument of the function `where` is a request with no reader. */
 export function openerOf(where: string, request: unknown): Opener {
-  if (!isObject(request) || !(INSIDES in request)) reject(where, "request", "a request such as http.get(url)", request);
-  const insides = request[INSIDES] as Insides;
+  if (!isObject(request) || !(PLAN in request)) reject(where, "request", "a request such as http.get(url)", request);
+  const plan = request[PLAN] as Plan;
   return {
-    label: insides.label,
-    url: insides.url,
-    connect(changes) {
-      const closers: (() => void)[] = [];
-      const open = insides.read({ keep: (close) => void closers.push(close), accept: changes?.accept }, changes);
-      return { open, close: map(UNIT, () => closers.splice(0).forEach((close) => close())) };
-    },
-    page: (schema, changes) =>
-      insides.read({ decode: toJson(schema), accept: "application/json", isPage: true }, changes),
+    label: plan.label,
+    url: plan.refusal === undefined ? plan.url : undefined,
+    connect: (changes) => connect(changed(plan, changes), changes?.accept),
+    page: (schema, changes) => page(changed(plan, changes), schema),
   };
 }

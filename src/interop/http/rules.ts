@@ -1,30 +1,22 @@
-// What HTTP and the platform say about trying again.
+// What HTTP says about trying again.
 
 /** The methods that RFC 9110, section 9.2.2, calls idempotent. */
 export const IDEMPOTENT_METHODS = /* @__PURE__ */ new Set(["GET", "HEAD", "OPTIONS", "TRACE", "PUT", "DELETE"]);
 
+export const UNAUTHORIZED = 401;
+export const CONTENT_TOO_LARGE = 413;
 export const TOO_MANY_REQUESTS = 429;
+export const UNAVAILABLE = 503;
 
-/** The statuses that may pass with time. */
-export const TRANSIENT_STATUSES = /* @__PURE__ */ new Set([408, TOO_MANY_REQUESTS, 500, 502, 503, 504]);
+/** Request Timeout, Too Early and Too Many Requests. */
+const PASSING_CLIENT_FAULTS = /* @__PURE__ */ new Set([408, 425, TOO_MANY_REQUESTS]);
 
-/** Parts of the codes of faults that waiting will not mend. */
-const LASTING_CODES = [
-  "_ARG", // an invalid argument
-  "_URL", // an invalid URL in a redirect
-  "_REQ_", // a body that is not as long as its header says
-  "_SUPP", // something that is not supported
-  "CERT", // a bad certificate
-  "_VERIFY", // a certificate that cannot be verified
-];
+/** Not Implemented and HTTP Version Not Supported. */
+const LASTING_SERVER_FAULTS = /* @__PURE__ */ new Set([501, 505]);
 
-/** The codes of zlib, for a corrupt body, start with this. */
-const ZLIB_PREFIX = "Z_";
+/** Whether a status may pass with time. */
+export const isTransientStatus = (status: number): boolean =>
+  status >= 500 && status < 600 ? !LASTING_SERVER_FAULTS.has(status) : PASSING_CLIENT_FAULTS.has(status);
 
-/** Parts of the codes which say that no connection was made. */
-const UNCONNECTED_CODES = ["REFUSED", "NOTFOUND", "EAI_", "CONNECT_"];
-
-export const isLastingCode = (code: string): boolean =>
-  code.startsWith(ZLIB_PREFIX) || LASTING_CODES.some((part) => code.includes(part));
-
-export const isUnconnectedCode = (code: string): boolean => UNCONNECTED_CODES.some((part) => code.includes(part));
+/** Whether a status says that the server turned the request away before it did any work. */
+export const isTurnedAway = (status: number): boolean => status === TOO_MANY_REQUESTS || status === UNAUTHORIZED;

@@ -1,11 +1,12 @@
 import { isPlainObject } from "../../effect/arguments.js";
 import { isObject, isThenable, tagOf } from "../../runtime/index.js";
 import { refuse } from "./errors.js";
-import type { Fields, HttpOptions } from "./types.js";
+import type { HeaderMap } from "./headers.js";
+import type { Fields, Options } from "./types.js";
 
 // No message here quotes a value, and no error of the platform's is kept as a cause: either may hold a secret.
 
-function parse(name: string, text: string | URL, base?: URL): URL {
+export function parse(name: string, text: string | URL, base?: URL): URL {
   let url;
   try {
     url = new URL(text, base);
@@ -19,13 +20,18 @@ function parse(name: string, text: string | URL, base?: URL): URL {
 
 /** A value as text. A function, a promise or a plain object has none that a server could use. */
 function textOf(value: unknown): string {
+  if (typeof value === "string") return value;
   if (tagOf(value) === "Date") return (value as Date).toISOString();
   const text = isPlainObject(value) || typeof value === "function" ? undefined : String(value);
   return text === undefined || (isObject(value) && text.startsWith("[object ")) ? refuse("a param is an object") : text;
 }
 
 /** Lays fields over a query or headers, replacing those of the same name. */
-export function merge(target: Headers | URLSearchParams, fields: Fields<unknown> | undefined, complaint: string): void {
+export function merge(
+  target: HeaderMap | URLSearchParams,
+  fields: Fields<unknown> | undefined,
+  complaint: string,
+): void {
   if (!fields) return;
   let name = "fields";
   try {
@@ -34,7 +40,8 @@ export function merge(target: Headers | URLSearchParams, fields: Fields<unknown>
     for ([name] of entries) target.delete(name);
     for (const entry of entries) {
       [name] = entry;
-      for (const value of [entry[1]].flat()) if (value != null) target.append(name, textOf(value));
+      const values: unknown[] = Array.isArray(entry[1]) ? entry[1] : [entry[1]];
+      for (const value of values) if (value != null) target.append(name, textOf(value));
     }
   } catch {
     // The name is cut where it stops being one, in case it is a whole "Authorization: …" line.
@@ -52,7 +59,7 @@ function append(base: URL, relative: string): string {
 }
 
 /** The URL of a request, with its path still a template. */
-export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): { url: URL; base?: URL } {
+export function locate(target: string | URL, baseUrl: Options["baseUrl"]): { url: URL; base?: URL } {
   const text = String(target);
   if (baseUrl === undefined) return { url: parse("URL", text) };
   const base = parse("baseUrl", baseUrl);
@@ -63,11 +70,7 @@ export function locate(target: string | URL, baseUrl: HttpOptions["baseUrl"]): {
 }
 
 /** Fills in the params. A colon is literal inside a segment unless a param has that name, and outside a template, anywhere. */
-export const fill = (
-  path: string,
-  params: HttpOptions["params"] = {},
-  { isTemplate }: { isTemplate: boolean },
-): string =>
+export const fill = (path: string, params: Options["params"] = {}, { isTemplate }: { isTemplate: boolean }): string =>
   path.replace(/:([a-z_]\w*)/gi, (whole, name: string, at: number) => {
     const given = Object.hasOwn(params, name);
     if (!given && !(isTemplate && path[at - 1] === "/")) return whole;
@@ -78,7 +81,8 @@ export const fill = (
   });
 
 /** The URL's own query as it was written, then those of the base, the clients and the request. */
-export function search(url: URL, base: URL | undefined, layers: readonly HttpOptions[]): string {
+export function search(url: URL, base: URL | undefined, layers: readonly Options[]): string {
+  if (!base?.search && layers.every(({ query }) => !query)) return url.search;
   const query = new URLSearchParams(base?.search);
   for (const layer of layers) {
     // A default yields to the URL, so that a link from the server does not get its keys twice.
@@ -87,3 +91,6 @@ export function search(url: URL, base: URL | undefined, layers: readonly HttpOpt
   }
   return url.search + (query.size ? (url.search ? "&" : "?") + query.toString() : "");
 }
+
+/** A URL as it is sent. */
+export const hrefOf = ({ origin, pathname, search }: URL): string => origin + pathname + search;

@@ -6,7 +6,7 @@ import { DecodeError } from "tryline/http";
 import * as v from "valibot";
 import { z } from "zod";
 import { rejection, script } from "../../support/helpers.js";
-import { closeServers, pour, replying, serve } from "./server.js";
+import { importClient, onEachTransport, pour, replying, serve } from "./server.js";
 
 const reply = async (body, contentType, status) =>
   (await replying(body, contentType ? { "content-type": contentType } : {}, status)).api.get("/");
@@ -21,9 +21,7 @@ const TEXT = '{"name":"“Zoë” €5"}';
 const utf16 = Buffer.from(`\ufeff${TEXT}`, "utf16le");
 const cp1252 = Buffer.from('{"name":"\x93Zo\xeb\x94 \x805"}', "latin1");
 
-describe("http bodies", () => {
-  afterEach(closeServers);
-
+onEachTransport("http bodies", () => {
   for (const [title, body, contentType, text = TEXT] of [
     ["UTF-8", TEXT, "application/json"],
     ["a UTF-8 mark", `\ufeff${TEXT}`, "application/json; charset=utf-8"],
@@ -47,7 +45,7 @@ describe("http bodies", () => {
   }
 
   it("names an unknown charset, and bytes that do not fit theirs", async () => {
-    expect((await decodeError((await reply(TEXT, "a/b; charset=klingon")).json())).message).to.match(
+    expect((await decodeError((await reply(TEXT, "a/b; charset=klingon")).text())).message).to.match(
       /unknown charset klingon$/,
     );
     expect((await decodeError((await reply(cp1252)).text())).message).to.match(/the body is not valid utf-8$/);
@@ -140,7 +138,7 @@ describe("http bodies", () => {
       const member = gzipSync(Buffer.alloc(2 ** 24));
       const { origin } = await replying(Buffer.concat(Array(64).fill(member)), { "content-encoding": "gzip" });
       const printed = await script(
-        `import { http } from "tryline/http";
+        `${importClient()}
          for (const maxBytes of [2 ** 20, undefined]) {
            const { error } = await http.get("${origin}", { maxBytes }).json().run();
            console.log(error.message.split(": ")[1], process.resourceUsage().maxRSS < (maxBytes ? 256 : 512) * 1024);

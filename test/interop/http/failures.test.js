@@ -2,16 +2,14 @@ import { inspect } from "node:util";
 import { expect } from "chai";
 import sinon from "sinon";
 import { circuitBreaker, serializeError, Try } from "tryline";
-import { http, HttpError, NetworkError } from "tryline/http";
+import { HttpError, NetworkError } from "tryline/http";
 import { rejection } from "../../support/helpers.js";
-import { closeServers, cut, refusing, replying, serve } from "./server.js";
+import { client, onEachTransport, cut, refusing, replying, serve } from "./server.js";
 
 const failure = (request) => rejection(request.get());
 const AT_ONCE = { retries: 2, delay: 0 };
 
-describe("http failures", () => {
-  afterEach(closeServers);
-
+onEachTransport("http failures", () => {
   describe("HttpError", () => {
     it("carries the status, headers and body, and names the request by its template", async () => {
       const { api, origin } = await replying('{"title":"gone"}', { "x-id": "7" }, 404);
@@ -32,7 +30,7 @@ describe("http failures", () => {
       }
     });
 
-    it("is transient for six statuses, and retryable if the request is safe to repeat too", async () => {
+    it("is transient for a status that may pass, and retryable if the request is safe to repeat too", async () => {
       const { api } = await serve((response, { url }) => response.writeHead(Number(url.slice(1))).end());
       for (const status of [304, 400, 401, 404, 408, 409, 429, 500, 501, 502, 503, 504, 505]) {
         const transient = [408, 429, 500, 502, 503, 504].includes(status);
@@ -58,7 +56,7 @@ describe("http failures", () => {
           (junk) => [junk, undefined],
         ),
       ]) {
-        const { api } = await replying("", { "retry-after": value }, 503);
+        const { api } = await replying("", { "retry-after": value, date: "" }, 503);
         expect(await failure(api.get("/")), value).to.include({ retryAfterMs });
       }
     });
@@ -67,7 +65,7 @@ describe("http failures", () => {
   describe("NetworkError", () => {
     it("reports a refused connection with its code and cause", async () => {
       const origin = await refusing();
-      const error = await failure(http.get(origin));
+      const error = await failure(client().get(origin));
       expect(error).to.be.instanceOf(NetworkError).and.include({ code: "ECONNREFUSED", retryable: true });
       expect(error.cause).to.include({ syscall: "connect" });
       expect(error.message).to.include(`GET ${origin}/ failed: connect ECONNREFUSED`);
@@ -76,7 +74,7 @@ describe("http failures", () => {
     it("lets a refused POST be repeated only if no redirect can have come first", async () => {
       const location = await refusing();
       for (const redirect of ["error", "manual"]) {
-        expect(await failure(http.post(location, { redirect }))).to.include({ retryable: true });
+        expect(await failure(client().post(location, { redirect }))).to.include({ retryable: true });
       }
       const { api } = await replying("", { location }, 303);
       expect(await failure(api.post("/"))).to.include({ code: "ECONNREFUSED", transient: true, retryable: false });
@@ -132,9 +130,9 @@ describe("http failures", () => {
     it("sends the same bytes again, and calls headers and body for each attempt", async () => {
       const { api, requests } = await serve((response, _, number) => response.writeHead(number % 2 ? 503 : 200).end());
       let token = 0;
-      const client = api.create({ retry: AT_ONCE, headers: () => ({ "x-token": String(++token) }) });
+      const own = api.create({ retry: AT_ONCE, headers: () => ({ "x-token": String(++token) }) });
       const bodies = [new Blob(["1"]), Buffer.from("1"), () => new Blob(["1"]).stream()];
-      for (const options of [{ json: 1 }, ...bodies.map((body) => ({ body }))]) await client.put("/", options).get();
+      for (const options of [{ json: 1 }, ...bodies.map((body) => ({ body }))]) await own.put("/", options).get();
       expect(requests.map(({ body }) => String(body)).join("")).to.equal("11111111");
       expect(requests.map(({ headers }) => headers["x-token"]).join("")).to.equal("12345678");
     });
@@ -222,15 +220,15 @@ describe("http failures", () => {
       else if (url.startsWith("/html")) response.end("<html>");
       else if (url.startsWith("/cut")) cut(response);
     });
-    const client = api.create({ headers: { authorization: token }, query: { token }, params: { token } });
+    const own = api.create({ headers: { authorization: token }, query: { token }, params: { token } });
     for (const request of [
-      ...["echo", "garbled", "moved", "html", "cut"].map((path) => client.get(`/${path}/:token?key=${token}`)),
-      client.get("/stall", { timeout: 0 }),
-      client.get("/", { baseUrl: await refusing() }),
-      client.get("/", { headers: { a: `${token}\n${token}` } }),
-      client.get("/", { headers: { a: `${token}\x01` } }),
-      client.get(origin.replace("//", `//me:${token}@`)),
-      client.get(`http://[?key=${token}`),
+      ...["echo", "garbled", "moved", "html", "cut"].map((path) => own.get(`/${path}/:token?key=${token}`)),
+      own.get("/stall", { timeout: 0 }),
+      own.get("/", { baseUrl: await refusing() }),
+      own.get("/", { headers: { a: `${token}\n${token}` } }),
+      own.get("/", { headers: { a: `${token}\x01` } }),
+      own.get(origin.replace("//", `//me:${token}@`)),
+      own.get(`http://[?key=${token}`),
     ]) {
       const error = await failure(request.json());
       const logged = [error.stack, inspect(error, { depth: 9 }), JSON.stringify([error, serializeError(error)])];

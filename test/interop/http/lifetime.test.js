@@ -3,15 +3,14 @@ import { expect } from "chai";
 import sinon from "sinon";
 import { right, state, TimeoutError, Try } from "tryline";
 import { deferred, flush, heapUsed, rejection, script } from "../../support/helpers.js";
-import { closeServers, manualClock, pour, replying, serve, watchedFetch } from "./server.js";
+import { importClient, onEachTransport, manualClock, pour, replying, serve, nextAnswer } from "./server.js";
 
 const silent = () => serve(() => {});
 const stalling = (status = 200) => serve((response) => response.writeHead(status).write("["));
 
-describe("http deadlines and cleanup", () => {
+onEachTransport("http deadlines and cleanup", () => {
   let clock;
   beforeEach(() => (clock = manualClock()));
-  afterEach(closeServers);
 
   /** Runs a chain, fires its earliest timer once `moment` has come, and gives the failure. */
   async function expire(chain, moment) {
@@ -34,8 +33,8 @@ describe("http deadlines and cleanup", () => {
   it("times out a stalled body, also after a garbage collection, and closes the connection", async () => {
     for (const redirect of ["follow", "error"]) {
       const { api, requests } = await stalling();
-      const { fetch, answered } = watchedFetch();
-      const error = await expire(api.get("/", { fetch, redirect }).json(), answered.then(heapUsed));
+      const answered = nextAnswer();
+      const error = await expire(api.get("/", { redirect }).json(), answered.then(heapUsed));
       expect(error.name).to.equal("TimeoutError");
       await requests[0].closed;
     }
@@ -51,8 +50,8 @@ describe("http deadlines and cleanup", () => {
 
   it("gives an error reply whose body stalls as that error", async () => {
     const { api, requests } = await stalling(404);
-    const { fetch, answered } = watchedFetch();
-    expect(await expire(api.get("/", { fetch }), answered)).to.include({ status: 404, body: "[" });
+    const answered = nextAnswer();
+    expect(await expire(api.get("/"), answered)).to.include({ status: 404, body: "[" });
     await requests[0].closed;
   });
 
@@ -142,7 +141,7 @@ describe("http deadlines and cleanup", () => {
 
   it("lets the process exit at once", async () => {
     const { origin } = await replying("1");
-    const source = `import { http } from "tryline/http";
+    const source = `${importClient()}
       console.log(await http.get("${origin}", { timeout: 600_000 }).json().get());`;
     expect(await script(source)).to.equal("1");
   });
@@ -208,8 +207,8 @@ describe("http deadlines and cleanup", () => {
       const pending = (options) => api.get("/", options).response(() => right(clock.pending()));
       expect(await pending().get({ clock })).to.eql([]);
       expect(await pending({ timeout: 7 }).get({ clock })).to.eql([7]);
-      const { fetch, answered } = watchedFetch();
-      const reading = api.get("/", { timeout: 7, fetch }).response((response) => Try.of(() => response.text()));
+      const answered = nextAnswer();
+      const reading = api.get("/", { timeout: 7 }).response((response) => Try.of(() => response.text()));
       expect((await expire(reading, answered)).name).to.equal("TimeoutError");
     });
 

@@ -6,7 +6,7 @@ import sinon from "sinon";
 import { Try } from "tryline";
 import { http } from "tryline/http";
 import { rejection, SEED } from "../../support/helpers.js";
-import { closeServers, serve } from "./server.js";
+import { client, onEachTransport, serve } from "./server.js";
 
 /** Runs a request that must be refused before fetch is called, and gives the message. */
 async function refusal(url, options, verb = "get") {
@@ -17,10 +17,9 @@ async function refusal(url, options, verb = "get") {
   return error.message;
 }
 
-describe("http requests", () => {
+onEachTransport("http requests", () => {
   let server;
   beforeEach(async () => (server = await serve()));
-  afterEach(closeServers);
 
   /** Runs a request, and gives what the server saw. */
   const seen = (request) => request.get().then(() => server.requests.at(-1));
@@ -62,7 +61,7 @@ describe("http requests", () => {
 
   it("sends each method", async () => {
     const verbs = ["get", "head", "post", "put", "patch", "delete"];
-    for (const verb of verbs) await http[verb](server.origin).get();
+    for (const verb of verbs) await client()[verb](server.origin).get();
     expect(server.requests.map(({ method }) => method.toLowerCase())).to.eql(verbs);
   });
 

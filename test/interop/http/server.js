@@ -1,11 +1,50 @@
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { http } from "tryline/http";
+import { undiciTransport } from "tryline/undici";
+import { Agent } from "undici";
 import { deferred, flush } from "../../support/helpers.js";
 
 const open = [];
+
+/** For each transport, the options that choose it, given a dispatcher. */
+const TRANSPORTS = {
+  fetch: (dispatcher) => ({ dispatcher }),
+  undici: (dispatcher) => ({ transport: undiciTransport({ dispatcher }) }),
+};
+
+let current = "fetch";
+const agent = new Agent();
+
+/** The options that choose the transport of the suite that is running. */
+export const through = (dispatcher = current === "undici" ? agent : undefined) => TRANSPORTS[current](dispatcher);
+
+/** A client with no defaults but that transport. */
+export const client = (dispatcher) => http.create(through(dispatcher));
+
+/** For a `script`: makes `http` such a client. */
+export const importClient = () => `
+  import { http as plain } from "tryline/http";
+  ${current === "undici" ? 'import { undiciTransport } from "tryline/undici";' : "const undiciTransport = () => {};"}
+  const http = plain.create({ transport: undiciTransport() });`;
+
+/** A `describe` for each transport, within which the clients of this file use it. */
+export function onEachTransport(title, suite) {
+  for (const name of Object.keys(TRANSPORTS)) {
+    describe(`${title}, through ${name}`, () => {
+      before(() => (current = name));
+      after(() => (current = "fetch"));
+      afterEach(closeServers);
+      suite({ name });
+    });
+  }
+}
+
+/** Has `close` called when the test ends. */
+export const atEnd = (close) => void open.push(close);
 
 /** For `afterEach`: closes what the test opened. */
 export function closeServers() {
@@ -32,7 +71,7 @@ export async function serve(handle = (response) => response.end()) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   open.push(() => server.close().closeAllConnections());
   const origin = `http://127.0.0.1:${server.address().port}`;
-  return { origin, api: http.create({ baseUrl: origin }), requests, sockets, arrived };
+  return { origin, api: client().create({ baseUrl: origin }), server, requests, sockets, arrived };
 }
 
 /** A server that always gives this reply. */
@@ -61,11 +100,13 @@ export function pour(response, status = 200) {
 export const cut = (response, status = 200) =>
   response.writeHead(status, { "content-length": 100 }).write("start", () => response.destroy());
 
-/** The real fetch, with a promise for the moment when the client has had the headers and the start of the body. */
-export function watchedFetch() {
+/** A promise for the moment when the client has had the headers of the next reply, and the start of its body. */
+export function nextAnswer() {
   const answered = deferred();
-  const watched = (url, init) => fetch(url, init).finally(() => void flush().then(answered.resolve));
-  return { fetch: watched, answered };
+  const hear = () => void flush().then(flush).then(answered.resolve);
+  subscribe("undici:request:headers", hear);
+  open.push(() => unsubscribe("undici:request:headers", hear));
+  return answered;
 }
 
 /** A run's clock whose timers fire only when told to, since fake timers would also stop those inside fetch. */

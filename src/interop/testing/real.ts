@@ -1,4 +1,4 @@
-import { requestTurn } from "../../runtime/index.js";
+import { requestTurn, systemClock } from "../../runtime/index.js";
 
 // The real event loop, whatever a test has faked.
 
@@ -10,9 +10,9 @@ const FROZEN_TURNS = 10_000;
 
 /** Whether `condition` comes to hold within `ms` of real time. */
 export async function comesTrue(condition: () => boolean, ms: number): Promise<boolean> {
-  const start = Date.now();
+  const start = systemClock.now();
   for (let last = start, frozen = 0; !condition(); await nextTurn()) {
-    const now = Date.now();
+    const now = systemClock.now();
     frozen = now === last ? frozen + 1 : 0;
     last = now;
     if (now - start >= ms || frozen >= FROZEN_TURNS) return false;

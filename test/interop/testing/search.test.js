@@ -107,6 +107,14 @@ describe("explore with faults", () => {
       expect(await explore(scenario, { faults: 0, maxRuns: 12 })).to.eql({ runs: 12, exhaustive: false });
     });
 
+    it("on while a real timer runs, though the wall clock jumps", async () => {
+      const { now } = Date;
+      let jumps = 0;
+      sinon.stub(Date, "now").callsFake(() => now() + 3_600_000 * jumps++);
+      const program = Try.of(() => new Promise((resolve) => setTimeout(resolve, 20)));
+      expect((await explore(() => ({ program, check: anything }), { faults: 0 })).exhaustive).to.equal(true);
+    });
+
     it("under all of sinon's fakes", async () => {
       sinon.useFakeTimers();
       const scenario = () => ({ program: io().timeout(5).retry(1), check: anything });

@@ -1,13 +1,23 @@
-// Shows that the data types are linear: each row is the time for 1,000,000 items over the time for 100,000.
+// Shows that the data types are linear: each row is the CPU time for 1,000,000 items over the time for 100,000.
 // Linear work gives about 10, and quadratic work about 100. Run `npm run build` first.
+import { execFileSync } from "node:child_process";
 import { accumulate, left, List, logger, reader, right, separateEithers, state } from "tryline";
 import { apply, co_unit, fun, st_unit, suspend } from "tryline/bccc";
 import { tryMap } from "tryline/tuple";
 
 const SMALL = Number(process.argv[2] ?? 100_000);
+/** The case that this process is to time, if it is a child. */
+const CASE = process.argv[3];
 const ROUNDS = 3;
 /** Halfway from linear to quadratic, on a log scale. Caches and the collector push linear work above 10. */
 const LIMIT = 32;
+
+/**
+ * By default a small run fits in V8's young generation and is freed for nothing, while a large one is copied out of it,
+ * which can triple the ratio of linear work. With a young generation of 1 MB both pay for the copying. On one thread,
+ * the collector's CPU time does not depend on how many cores are free.
+ */
+const FLAGS = ["--expose-gc", "--max-semi-space-size=1", "--single-threaded-gc"];
 
 const numbers = (length) => Array.from({ length }, (_, index) => index);
 const eithers = (length) => numbers(length).map((n) => (n % 2 ? left(n) : right(n)));
@@ -57,28 +67,41 @@ const cases = [
   ["bccc Coroutine suspend", resumeAll],
 ];
 
-/** The median of a few timings of `repeats` runs, as the time of one. */
+/** The CPU milliseconds of one run, out of `repeats` that start from a clean heap. */
 async function time(work, input, repeats) {
-  const times = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    const start = performance.now();
-    for (let run = 0; run < repeats; run++) await work(input);
-    times.push((performance.now() - start) / repeats);
-  }
-  return times.sort((a, b) => a - b)[ROUNDS >> 1];
+  globalThis.gc();
+  const start = process.cpuUsage();
+  for (let run = 0; run < repeats; run++) await work(input);
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1000 / repeats;
 }
 
-const round = (number) => Number(number.toFixed(1));
-const rows = {};
-for (const [name, work, make = (size) => size] of cases) {
-  // Ten small runs to one large, so that both pay their share of garbage collection.
-  const small = await time(work, make(SMALL), 10);
-  const large = await time(work, make(SMALL * 10), 1);
-  rows[name] = {
-    [`ms for ${SMALL}`]: round(small),
-    [`ms for ${SMALL * 10}`]: round(large),
-    ratio: round(large / small),
-  };
-  if (large / small > LIMIT) process.exitCode = 1;
+/** The sizes take turns, and the best time of each counts, since other load and a cold start only ever add to it. */
+async function measure([, work, make = (size) => size]) {
+  let [small, large] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    // Ten small runs to one large, so that both pay their share of garbage collection.
+    small = Math.min(small, await time(work, make(SMALL), 10));
+    large = Math.min(large, await time(work, make(SMALL * 10), 1));
+  }
+  return { small, large };
 }
-console.table(rows);
+
+/** Each case has a process of its own, so that none inherits another's heap or optimised code. */
+function report() {
+  const round = (number) => Number(number.toFixed(1));
+  const rows = {};
+  for (const [name] of cases) {
+    const { small, large } = JSON.parse(execFileSync(process.execPath, [...FLAGS, process.argv[1], `${SMALL}`, name]));
+    rows[name] = {
+      [`ms for ${SMALL}`]: round(small),
+      [`ms for ${SMALL * 10}`]: round(large),
+      ratio: round(large / small),
+    };
+    if (large / small > LIMIT) process.exitCode = 1;
+  }
+  console.table(rows);
+}
+
+if (CASE) console.log(JSON.stringify(await measure(cases.find(([name]) => name === CASE))));
+else report();

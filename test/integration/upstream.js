@@ -34,6 +34,7 @@ export async function startUpstream(dir) {
     if (pathname === "/cut")
       return response.writeHead(200, { "content-length": 9 }).write("{", () => response.destroy());
     if (pathname === "/slow") return;
+    if (pathname === "/moved") return response.writeHead(307, { location: "/echo" }).end();
     const file = pathname.startsWith("/files/") && (await readFile(join(dir, pathname.slice(7))).catch(() => false));
     if (file) return send(200, file, pathname.endsWith(".html") ? "text/html" : "text/javascript");
     send(404, '{"reason":"no such path"}');

@@ -10,11 +10,14 @@ import { lowestPeer } from "./toolchains.js";
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
 const RANGES = manifestOf(ROOT).peerDependencies;
 
-/** The project's own tests of each entry that has a peer. */
+/** Mocha's arguments for the project's own tests of each entry that has a peer. bullmq-lowest.test.js has those on Redis. */
 const SUITES = {
   rxjs: ["test/interop/rxjs"],
   otel: ["test/interop/otel"],
-  bullmq: ["test/interop/bullmq", "test/integration/bullmq.test.js"],
+  bullmq: ["test/interop/bullmq"],
+  undici: ["test/interop/http", "--fgrep=undici"],
+  // The project's own configuration needs a later ESLint.
+  eslint: ["test/interop/eslint", "--fgrep=the project's examples", "--invert"],
 };
 
 describe("with the lowest version of each peer", function () {
@@ -35,7 +38,7 @@ describe("with the lowest version of each peer", function () {
     });
   }
 
-  for (const [entry, files] of Object.entries(SUITES)) {
+  for (const [entry, selection] of Object.entries(SUITES)) {
     it(`the tests of tryline/${entry} pass`, async () => {
       const { "node-option": flags, require } = JSON.parse(readFileSync(join(ROOT, ".mocharc.json"), "utf8"));
       const options = [
@@ -45,7 +48,7 @@ describe("with the lowest version of each peer", function () {
         "--timeout=120000",
         `--require=${require}`,
       ];
-      const args = [...flags.map((flag) => `--${flag}`), "node_modules/mocha/bin/mocha.js", ...options, ...files];
+      const args = [...flags.map((flag) => `--${flag}`), "node_modules/mocha/bin/mocha.js", ...options, ...selection];
       const { code, stdout, stderr } = await exec(process.execPath, args, { env, timeout: 540_000 });
       expect(code, stdout + stderr).to.equal(0);
       expect(stdout).to.match(/ [1-9]\d* passing/);

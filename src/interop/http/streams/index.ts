@@ -1,1 +1,5 @@
-export {};
+export type { ServerSentEvent } from "./event-parser.js";
+export { formatEvent } from "./format-event.js";
+export { lines, ndjson } from "./lines.js";
+export { pages } from "./pages.js";
+export { sse } from "./sse.js";

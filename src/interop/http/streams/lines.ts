@@ -1,0 +1,58 @@
+import { isPlainObject } from "../../../effect/arguments.js";
+import { MORE, type Push } from "../../../effect/stream/sink.js";
+import { mapping } from "../../../effect/stream/stages.js";
+import { fromFlow, type Stream } from "../../../effect/stream/stream.js";
+import type { DecodeError } from "../errors.js";
+import { openerOf, type OpenReply } from "../open.js";
+import type { HttpFailure, HttpRequest, Schema } from "../types.js";
+import { LineParser } from "./line-parser.js";
+import { connected, flowOver, maxLengthOf, parsed, type LinesOptions } from "./read.js";
+import { checkSchema } from "./schema.js";
+
+const NDJSON = "application/x-ndjson, application/jsonl, */*;q=0.1";
+
+const parserOf = ({ headers, complain }: OpenReply, maxLength: number, prefersUtf8: boolean): LineParser =>
+  new LineParser({ maxLength, contentType: headers.get("content-type") ?? "", prefersUtf8 }, complain);
+
+/**
+ * A reply's lines, without their LF, CRLF or CR, decoded as by `.text()`. A `DecodeError` names the line's number. The
+ * request's `timeout` and `retry` end at the headers.
+ */
+export function lines(request: HttpRequest, options?: LinesOptions): Stream<string, HttpFailure | DecodeError> {
+  const opener = openerOf("lines", request);
+  const maxLength = maxLengthOf("lines", options);
+  return fromFlow(
+    flowOver(opener, "lines", ({ push }) =>
+      connected(opener, {}, (reply) => parsed(reply, parserOf(reply, maxLength, false), push)),
+    ),
+  );
+}
+
+/**
+ * What a Standard Schema makes of each line of JSON that is not blank. A `DecodeError` names the line's number. The
+ * request's `timeout` and `retry` end at the headers.
+ */
+export function ndjson<Output = unknown>(
+  request: HttpRequest,
+  schema?: Schema<Output>,
+  options?: LinesOptions,
+): Stream<Output, HttpFailure | DecodeError>;
+/** The form with options and no schema. */
+export function ndjson(request: HttpRequest, options: LinesOptions): Stream<unknown, HttpFailure | DecodeError>;
+export function ndjson(request: HttpRequest, second?: unknown, third?: LinesOptions): Stream<unknown, unknown> {
+  const opener = openerOf("ndjson", request);
+  const isOptions =
+    third === undefined && isPlainObject(second) && Object.keys(second).every((key) => key === "maxLength");
+  const schema = isOptions && !("~standard" in second) ? undefined : checkSchema("ndjson", second);
+  const maxLength = maxLengthOf("ndjson", isOptions ? second : third);
+  return fromFlow(
+    flowOver(opener, "ndjson", ({ push }) =>
+      connected(opener, { accept: NDJSON }, (reply) => {
+        const parser = parserOf(reply, maxLength, true);
+        const pushValue = mapping((line) => reply.parse(line as string, schema, parser.complain), push);
+        const pushLine: Push = (line, fiber) => (/\S/.test(line as string) ? pushValue(line, fiber) : MORE);
+        return parsed(reply, parser, pushLine);
+      }),
+    ),
+  );
+}

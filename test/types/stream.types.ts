@@ -49,11 +49,9 @@ expectTypeOf(
     () => step,
   ),
 ).toEqualTypeOf<Stream<number, "no" | "late", Env>>();
+const one = (): number => 1;
 // @ts-expect-error With no release, the resource must be disposable.
-Stream.using(
-  () => 1,
-  () => numbers,
-);
+Stream.using(one, () => numbers);
 expectTypeOf(Stream.merge([numbers, needy])).toEqualTypeOf<Stream<number | string, "no" | "lost", Env>>();
 
 // Transforming

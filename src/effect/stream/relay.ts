@@ -192,12 +192,15 @@ export class Relay {
     this.isStopping = true;
     // It lies past the last item that was wanted.
     this.failure = undefined;
-    const waiting = new Set([this.opener]);
-    for (let lane = this.first; lane; lane = lane.next) waiting.add(lane.writer);
-    for (const child of [...this.owner.children()]) {
-      if (waiting.has(child)) child.resume(STOPPED);
-      else child.cancel(UNWANTED);
+    const waiting = [this.opener];
+    for (let lane = this.first; lane; lane = lane.next) waiting.push(lane.writer);
+    const busy = new Set(this.owner.children());
+    for (const fiber of waiting) {
+      // What waits may be a descendant of the writer that was started.
+      for (let above = fiber; above && above !== this.owner; above = above.parent) busy.delete(above);
+      fiber?.resume(STOPPED);
     }
+    for (const writer of busy) writer.cancel(UNWANTED);
     this.onWriterStopped(undefined);
   }
 

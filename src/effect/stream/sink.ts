@@ -37,8 +37,11 @@ export const ENDED: Node = /* @__PURE__ */ succeed(END);
 /** Past this many nested calls an item goes through the interpreter, so that a long pipeline costs no stack. */
 const MAX_DEPTH = 64;
 
+/** Where a stream begins. Unlike `UNIT` it does not print. */
+const START = /* @__PURE__ */ act(() => UNIT);
+
 export const flow = (open: (sink: Sink) => Node, source?: Flow, name?: string, detail?: unknown): Flow =>
-  flatMap(source ?? UNIT, open, name, detail);
+  flatMap(source ?? START, open, name, detail);
 
 /** The flow of a Stream of any copy of the library, or `undefined` for any other value. */
 export const flowOf = (value: unknown): Flow | undefined =>

@@ -43,10 +43,7 @@ type Joined<S, A = never, E = never, R = never> = Stream<
 >;
 
 /** What `Stream.from` reads. A Node stream is an async iterable; a web stream is not one in every browser. */
-type Items<A> =
-  | Iterable<A>
-  | AsyncIterable<A>
-  | { getReader(): { read(): Promise<{ done: false; value: A } | { done: true; value?: unknown }> } };
+type Items<A> = Iterable<A> | AsyncIterable<A> | ReadableStream<A>;
 
 /** A step that gives a page. */
 type PageStep<Cursor> = Step<

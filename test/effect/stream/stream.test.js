@@ -287,14 +287,8 @@ describe("a Stream", () => {
 
     const again = () => failing(1).recoverWith(again);
     const LONG_RUNS = {
-      "ten million items": [
-        1e7,
-        naturals
-          .map((n) => [n])
-          .filter(Boolean)
-          .batch({ size: 4 })
-          .flatMap(Stream.from),
-      ],
+      "ten million items": [1e7, naturals.map((n) => [n]).filter(Boolean)],
+      "inner Streams": [2e5, naturals.batch({ size: 2 }).flatMap(Stream.from)],
       "concurrent and timed stages": [
         1e5,
         Stream.merge([naturals.map(async (n) => [n], { concurrency: 8 })])

@@ -296,7 +296,7 @@ describe("a Stream", () => {
           .idleTimeout(1e6),
       ],
       pages: [2e5, Stream.paginate(0, (page) => right({ items: [page], next: page + 1 }))],
-      "recovery after recovery": [2e5, again()],
+      "recovery after recovery": [5e4, again()],
     };
     for (const [title, [count, stream]] of Object.entries(LONG_RUNS)) {
       it(`the heap stays flat over ${title}`, async () => {

@@ -4,7 +4,7 @@ export const UTF8 = "utf-8";
 
 const STRICT_UTF8 = /* @__PURE__ */ new TextDecoder(UTF8, { fatal: true });
 
-const BYTE_ORDER_MARKS = [
+export const BYTE_ORDER_MARKS = [
   { start: [0xef, 0xbb, 0xbf], charset: UTF8 },
   // No platform decodes it, but it must not pass for UTF-16.
   { start: [0xff, 0xfe, 0, 0], charset: "utf-32" },

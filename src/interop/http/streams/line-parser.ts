@@ -1,4 +1,5 @@
-import { charsetOf, type Complain } from "../body.js";
+import type { Complain } from "../body.js";
+import { BYTE_ORDER_MARKS, charsetOf, decode, UTF8 } from "../charset.js";
 import type { Parser } from "./read.js";
 import { CR, LF, Unread } from "./unread.js";
 
@@ -15,33 +16,18 @@ interface Encoding {
   /** The bytes of a line break, and which of them holds its code. */
   readonly width: 1 | 2;
   readonly codeAt: 0 | 1;
-  readonly decode: (line: Uint8Array) => string;
+  /** Gives `undefined` for bytes that do not fit. */
+  readonly decode: (line: Uint8Array) => string | undefined;
 }
 
-const BYTE_ORDER_MARKS = [
-  [0xef, 0xbb, 0xbf],
-  [0xff, 0xfe],
-  [0xfe, 0xff],
-];
-
-const STRICT = { fatal: true, ignoreBOM: true };
-const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", STRICT);
-
+/** It throws for an unknown charset. */
 function encodingOf(charset: string, prefersUtf8: boolean): Encoding {
-  const decoder = new TextDecoder(charset, STRICT);
-  const { encoding } = decoder;
-  if (encoding === "utf-8") return { charset, width: 1, codeAt: 0, decode: (line) => UTF8.decode(line) };
-  // Streaming avoids Node 20's shortcut for windows-1252, which gets 0x80 to 0x9F wrong.
-  const decode = (line: Uint8Array): string => decoder.decode(line, { stream: true }) + decoder.decode();
-  if (encoding.startsWith("utf-16")) return { charset, width: 2, codeAt: encoding === "utf-16be" ? 1 : 0, decode };
-  const decodeEither = (line: Uint8Array): string => {
-    try {
-      return UTF8.decode(line);
-    } catch {
-      return decode(line);
-    }
-  };
-  return { charset, width: 1, codeAt: 0, decode: prefersUtf8 ? decodeEither : decode };
+  const { encoding } = new TextDecoder(charset);
+  const byLabel = (line: Uint8Array): string | undefined => decode(line, encoding);
+  if (encoding.startsWith("utf-16")) return { charset, width: 2, codeAt: encoding === "utf-16be" ? 1 : 0, decode: byLabel };
+  // ISO-2022-JP would always pass for UTF-8.
+  if (!prefersUtf8 || encoding === "iso-2022-jp") return { charset, width: 1, codeAt: 0, decode: byLabel };
+  return { charset, width: 1, codeAt: 0, decode: (line) => decode(line, UTF8) ?? byLabel(line) };
 }
 
 /** Splits a body at LF, CRLF or CR. Each line is decoded by itself, so that bad bytes cost no line before theirs. */
@@ -97,29 +83,22 @@ export class LineParser implements Parser {
     this.#number++;
     this.#searched = 0;
     if (length > maxLength) this.complain(`it is over maxLength (${maxLength})`);
-    try {
-      return decode(this.#unread.take(length));
-    } catch {
-      return this.complain(`it is not valid ${charset}`);
-    }
+    return decode(this.#unread.take(length)) ?? this.complain(`it is not valid ${charset}`);
   }
 
   /** Gives `undefined` while the first bytes may yet be a byte-order mark. */
   #detectEncoding(): Encoding | undefined {
-    const { bytes, start, length } = this.#unread;
-    if (length === 0) return undefined;
-    const first = bytes.subarray(start, start + Math.min(length, 3));
-    const mark = BYTE_ORDER_MARKS.find((each) => each.every((byte, at) => at >= length || first[at] === byte));
-    const isMarked = mark !== undefined && length >= mark.length;
-    if (mark && !isMarked && !this.#hasEnded) return undefined;
+    const first = this.#unread.bytes.subarray(this.#unread.start, this.#unread.end);
+    const possible = BYTE_ORDER_MARKS.filter(({ start }) => start.every((byte, at) => (first[at] ?? byte) === byte));
+    const mark = possible.find(({ start }) => start.length <= first.length);
+    if (first.length === 0 || (mark !== possible[0] && !this.#hasEnded)) return undefined;
     const { contentType, prefersUtf8 } = this.format;
     const charset = charsetOf(first, contentType);
-    if (isMarked) this.#unread.take(mark.length);
+    this.#unread.take(mark?.start.length ?? 0);
     try {
       return encodingOf(charset, prefersUtf8);
     } catch {
-      if (!prefersUtf8) this.complainOfBody(`unknown charset ${charset}`);
-      return encodingOf("utf-8", true);
+      return prefersUtf8 && !mark ? encodingOf(UTF8, false) : this.complainOfBody(`unknown charset ${charset}`);
     }
   }
 }

@@ -130,6 +130,7 @@ describe("the line parser", () => {
     await expectAtEverySplit(lines, [0xef, 0x80, 0x0a, 0xe9], "text/csv; charset=windows-1252", ["ï€", "é"]);
     await expectAtEverySplit(lines, [0x93, 0xfa, 0x0d, 0x0a], "text/plain; charset=cp932", ["日"]);
     await expectAtEverySplit(lines, [0x8c, 0x63, 0x0a], "text/plain; charset=cp949", ["똠"]);
+    await expectAtEverySplit(lines, [0xff, 0xfe, 0, 0, 0x61, 0, 0, 0], "", ["DecodeError: unknown charset utf-32"]);
     await expectAtEverySplit(lines, "a", "text/plain; charset=klingon", ["DecodeError: unknown charset klingon"]);
   });
 

@@ -4,7 +4,7 @@ import { explain, left, toText, Try } from "tryline";
 import { DecodeError, http, lines, ndjson, NetworkError, pages, sse } from "tryline/http";
 import { z } from "zod";
 import { deferred, flush, rejection } from "../../../support/helpers.js";
-import { closeServers, manualClock, onEachTransport, pour, replying, serve } from "../server.js";
+import { manualClock, onEachTransport, pour, replying, serve } from "../server.js";
 import { outcomeOf, reportOf } from "./chunks.js";
 
 const EVENTS = { "content-type": "text/event-stream" };
@@ -36,8 +36,6 @@ function hastyClock() {
 }
 
 onEachTransport("streamed replies", () => {
-  afterEach(closeServers);
-
   describe("of every kind", () => {
     const KINDS = {
       sse: [(request) => dataOf(sse(request)), "data: 1\n\ndata: 2", "1"],

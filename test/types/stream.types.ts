@@ -1,6 +1,7 @@
 import type { Readable } from "node:stream";
 import { expectTypeOf } from "expect-type";
-import { Stream, toText, Try, type Either, type NeedsEnv, type TimeoutError } from "tryline";
+import { circuitBreaker, Stream, toText, Try } from "tryline";
+import type { CircuitOpenError, Either, NeedsEnv, TimeoutError } from "tryline";
 import { formatEvent, http, lines, ndjson, pages, sse } from "tryline/http";
 import type { DecodeError, HttpFailure, ServerSentEvent } from "tryline/http";
 import { z } from "zod";
@@ -102,5 +103,8 @@ expectTypeOf(pages(request)).toEqualTypeOf<Stream<unknown, Failure>>();
 expectTypeOf(pages(request, z.array(Row)).flatMap((rows) => Stream.from(rows))).toEqualTypeOf<
   Stream<{ id: number }, Failure>
 >();
+const guarded = http.get("/", { policies: [circuitBreaker()] });
+expectTypeOf(lines(guarded)).toEqualTypeOf<Stream<string, Failure | CircuitOpenError>>();
+expectTypeOf(pages(guarded, Row)).toEqualTypeOf<Stream<{ id: number }, Failure | CircuitOpenError>>();
 // @ts-expect-error A reader is not a request.
 lines(request.text());

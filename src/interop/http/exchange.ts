@@ -164,6 +164,7 @@ export class Exchange {
       method,
       url: incoming.redirectedTo ?? url,
       isRedirected,
+      isSafe: this.isSafe,
       maxBytes,
       stop,
       fail,

@@ -31,6 +31,8 @@ export interface Head {
 }
 
 export interface OpenReply extends Head {
+  /** Whether the request may be sent again. */
+  readonly isSafe: boolean;
   /** The next chunk, or `undefined` at the end. It rejects with a NetworkError, with a DecodeError past a `maxBytes` that was given, and once closed. */
   readonly next: () => Promise<Uint8Array | undefined>;
   /** JSON text as a value or a promise of one, by the request's `parseJson` and the schema. `complain` is told what is wrong. */
@@ -85,7 +87,12 @@ function connect(plan: Plan, accept: string | undefined): Connection {
   const closers: Closer[] = [];
   const parse: OpenReply["parse"] = (text, schema, complain) =>
     fromJson(text, schema, complain, plan.options.parseJson);
-  const read = (reply: Reply): OpenReply => ({ ...headOf(reply), next: reply.next, parse });
+  const read = (reply: Reply): OpenReply => ({
+    ...headOf(reply),
+    isSafe: reply.origin.isSafe,
+    next: reply.next,
+    parse,
+  });
   // Newest first: a request stops before its source is closed.
   const closeAll = act(({ clock }) =>
     map(UNIT, () => {

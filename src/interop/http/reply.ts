@@ -21,6 +21,8 @@ export interface Origin {
   readonly isRedirected: boolean;
   readonly maxBytes: number;
   readonly stop: Stop;
+  /** Whether the request may be sent again. */
+  readonly isSafe: boolean;
   /** Fails with what a fault in the body comes to. */
   readonly fail: (thrown: unknown) => never;
 }

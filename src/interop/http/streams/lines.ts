@@ -18,7 +18,10 @@ const parserOf = ({ headers, complain }: OpenReply, maxLength: number, prefersUt
  * A reply's lines, without their LF, CRLF or CR, decoded as by `.text()`. A `DecodeError` names the line's number. The
  * request's `timeout` and `retry` end at the headers.
  */
-export function lines(request: HttpRequest, options?: LinesOptions): Stream<string, HttpFailure | DecodeError> {
+export function lines<F = never>(
+  request: HttpRequest<F>,
+  options?: LinesOptions,
+): Stream<string, HttpFailure | DecodeError | F> {
   const opener = openerOf("lines", request);
   const maxLength = maxLengthOf("lines", options);
   return fromFlow(
@@ -32,14 +35,17 @@ export function lines(request: HttpRequest, options?: LinesOptions): Stream<stri
  * What a Standard Schema makes of each line of JSON that is not blank. A `DecodeError` names the line's number. The
  * request's `timeout` and `retry` end at the headers.
  */
-export function ndjson<Output = unknown>(
-  request: HttpRequest,
+export function ndjson<Output = unknown, F = never>(
+  request: HttpRequest<F>,
   schema?: Schema<Output>,
   options?: LinesOptions,
-): Stream<Output, HttpFailure | DecodeError>;
+): Stream<Output, HttpFailure | DecodeError | F>;
 /** The form with options and no schema. */
-export function ndjson(request: HttpRequest, options: LinesOptions): Stream<unknown, HttpFailure | DecodeError>;
-export function ndjson(request: HttpRequest, second?: unknown, third?: LinesOptions): Stream<unknown, unknown> {
+export function ndjson<F = never>(
+  request: HttpRequest<F>,
+  options: LinesOptions,
+): Stream<unknown, HttpFailure | DecodeError | F>;
+export function ndjson(request: unknown, second?: unknown, third?: LinesOptions): Stream<unknown, unknown> {
   const opener = openerOf("ndjson", request);
   const isOptions =
     third === undefined && isPlainObject(second) && Object.keys(second).every((key) => key === "maxLength");

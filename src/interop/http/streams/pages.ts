@@ -56,10 +56,10 @@ function follow(opener: Opener, schema: Schema | undefined, { push }: Sink): Nod
  * @example
  * const issues = pages(api.get("/issues"), z.array(Issue)).flatMap((page) => Stream.from(page));
  */
-export function pages<Output = unknown>(
-  request: HttpRequest,
+export function pages<Output = unknown, F = never>(
+  request: HttpRequest<F>,
   schema?: Schema<Output>,
-): Stream<Output, HttpFailure | DecodeError> {
+): Stream<Output, HttpFailure | DecodeError | F> {
   const opener = openerOf("pages", request);
   checkSchema("pages", schema);
   return fromFlow(flowOver(opener, "pages", (sink) => follow(opener, schema, sink)));

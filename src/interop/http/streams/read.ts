@@ -2,7 +2,8 @@ import { checkCount, checkOptions } from "../../../effect/arguments.js";
 import { cleanUp } from "../../../effect/operators/cleanup.js";
 import { activity } from "../../../effect/operators/transform.js";
 import { ENDED, flow, loop, MORE, onValue, type Flow, type Push, type Sink } from "../../../effect/stream/sink.js";
-import { act, flatMap, UNIT, type Node } from "../../../runtime/index.js";
+import { beginUnrepeatable } from "../../../effect/unrepeatable.js";
+import { act, flatMap, outcome, UNIT, type Fiber, type Node } from "../../../runtime/index.js";
 import type { Changes, Opener, OpenReply } from "../open.js";
 
 /** How a body is read as lines or events. */
@@ -35,12 +36,24 @@ export const flowOver = ({ label }: Opener, name: string, open: (sink: Sink) => 
     name,
   );
 
+/** Makes a deadline that cuts off whatever comes next forbid a retry, which would send the request again. */
+function guardUnrepeatable(fiber: Fiber): void {
+  const end = beginUnrepeatable(fiber);
+  fiber.guard((failure, value) => {
+    end(failure);
+    return outcome(failure, value);
+  });
+}
+
 /** Sends a request, and holds its connection for as long as `read` takes over the reply. */
 export const connected = (opener: Opener, changes: Changes, read: (reply: OpenReply) => Node): Node =>
   act((fiber) => {
     const { open, close } = opener.connect(changes);
     fiber.guard((failure, value) => cleanUp(fiber, close, failure, value));
-    return flatMap(open, (reply: OpenReply) => activity(read(reply), opener.label));
+    return flatMap(open, (reply: OpenReply) => {
+      if (!reply.isSafe) guardUnrepeatable(fiber);
+      return activity(read(reply), opener.label);
+    });
   });
 
 /** Pushes the items of a body. A chunk is read only when the items of the last have been taken. */

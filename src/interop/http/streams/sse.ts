@@ -87,7 +87,10 @@ class Subscription implements Resumption {
  * @example
  * for await (const { data } of sse(api.post("/chat", { json })).idleTimeout(60_000)) console.log(data);
  */
-export function sse(request: HttpRequest, options?: SseOptions): Stream<ServerSentEvent, HttpFailure | DecodeError> {
+export function sse<F = never>(
+  request: HttpRequest<F>,
+  options?: SseOptions,
+): Stream<ServerSentEvent, HttpFailure | DecodeError | F> {
   const opener = openerOf("sse", request);
   const maxLength = maxLengthOf("sse", options);
   const { reconnect = false } = checkOptions("sse", options);

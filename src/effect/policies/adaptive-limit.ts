@@ -1,11 +1,12 @@
 import { outcome, type Failure, type Fiber, type Node, type RunClock } from "../../runtime/index.js";
 import { checkCount, checkNumber, checkOptions } from "../arguments.js";
 import { TimeoutError } from "../errors/library.js";
-import { Capacity, type Ending } from "./capacity.js";
+import { Capacity } from "./capacity.js";
 import { CircuitOpenError } from "./circuit-breaker.js";
 import { DEFAULT_QUEUE, Gate, OverloadedError, queueIsFull, Shedder, type Limiter } from "./gate.js";
 import { declareIdleCheck } from "./idle.js";
 import { policy } from "./policy.js";
+import type { Ending } from "./round.js";
 import { withStats } from "./stats.js";
 import { isTransient } from "./transient.js";
 
@@ -24,8 +25,8 @@ const WHERE = "adaptiveLimit";
 /** A queue stands when it has not been empty for this many latencies, and at least `MIN_STANDING_MS`. */
 const STANDING = 10;
 const MIN_STANDING_MS = 100;
-/** How many usual latencies a call may wait in a queue that stands. */
-const PATIENCE = 1.5;
+/** After a call is shed, any queue counts as standing for this many times as long. */
+const MEMORY = 10;
 /** Taken for the latency until a call has been answered. */
 const ASSUMED_LATENCY_MS = 1_000;
 
@@ -51,7 +52,7 @@ class AdaptiveGate {
   /** Until this time the queue counts as standing even if it empties, since it is shedding that empties it. */
   #shedsUntil = -Infinity;
   /** Set while someone waits, for the time at which the first would be shed. */
-  #clearTimer: (() => void) | undefined;
+  #timer: { readonly due: number; readonly clear: () => void } | undefined;
 
   constructor(
     capacity: Capacity,
@@ -84,12 +85,13 @@ class AdaptiveGate {
         const now = clock.now();
         const latency = now - began;
         const ending = endingOf(failure, latency, capacity.usualLatency ?? 0);
-        capacity.end(round, ending, latency);
+        capacity.end(round, ending, latency, now);
         if (!failure?.cancelled && ending === "answered" && this.gate.queued > 0 && capacity.offerMore(latency)) {
           this.#drainedAt = now;
         }
         this.gate.limit = capacity.limit;
         this.#shedOverdue(now);
+        this.#arm(clock, now);
       } finally {
         this.gate.release();
       }
@@ -101,35 +103,39 @@ class AdaptiveGate {
     return Math.max(MIN_STANDING_MS, STANDING * (this.#capacity.recentLatency ?? ASSUMED_LATENCY_MS));
   }
 
-  /** When a call that has waited `since` is to be shed. */
+  /** When a call that has waited `since` is to be shed: after one usual latency, in a queue that stands. */
   #dueOf(since: number): number {
-    const due = since + PATIENCE * (this.#capacity.usualLatency ?? ASSUMED_LATENCY_MS);
+    const due = since + (this.#capacity.usualLatency ?? ASSUMED_LATENCY_MS);
     return due < this.#shedsUntil ? due : Math.max(due, this.#drainedAt + this.#standingTime);
   }
 
   #shedOverdue(now: number): void {
     for (let waiter = this.gate.firstWaiter; waiter; waiter = this.gate.firstWaiter) {
       if (now < this.#dueOf(waiter.since)) return;
-      this.#shedsUntil = now + this.#standingTime;
+      this.#shedsUntil = now + MEMORY * this.#standingTime;
       waiter.fiber.resume(this.shedder.shed(waiter.fiber, `the upstream is at its limit of ${this.gate.limit}`));
     }
   }
 
-  /** The timer sheds waiters when no call ends to do so. */
+  /** The timer sheds waiters when no call ends to do so. One that is set too early looks again, and so can stay. */
   #arm(clock: RunClock, now: number): void {
     const first = this.gate.firstWaiter;
     if (!first) return;
+    const due = this.#dueOf(first.since);
+    if (this.#timer && this.#timer.due <= due) return;
     const look = (): void => {
       const later = clock.now();
+      this.#timer = undefined;
       this.#shedOverdue(later);
       this.#arm(clock, later);
     };
-    this.#clearTimer = clock.timer(look, Math.ceil(this.#dueOf(first.since) - now));
+    this.#disarm();
+    this.#timer = { due, clear: clock.timer(look, Math.ceil(due - now)) };
   }
 
   #disarm(): void {
-    this.#clearTimer?.();
-    this.#clearTimer = undefined;
+    this.#timer?.clear();
+    this.#timer = undefined;
   }
 }
 

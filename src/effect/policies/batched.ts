@@ -1,5 +1,5 @@
 import { act, declared, fail, flatMap, ours, show, succeed, tagOf, UNIT } from "../../runtime/index.js";
-import type { Callback, Fiber, Node, OnEnd, RootFiber } from "../../runtime/index.js";
+import type { Fiber, Node, OnEnd, RootFiber } from "../../runtime/index.js";
 import { checkCount, checkFunction, checkNumber, checkOptions, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
 import type { ErrorOf, Step, ValueOf } from "../step.js";
@@ -149,7 +149,7 @@ class Batch implements Purpose {
     const { load, counts } = this.#loader;
     counts.batches++;
     counts.keys += keys.length;
-    return flatMap(flatMap(succeed(keys), load as Callback), (values: unknown) => {
+    return flatMap(flatMap(succeed(keys), load), (values: unknown) => {
       shareOut(values, keys, slots);
       return UNIT;
     });

@@ -1,99 +1,97 @@
-// The arithmetic of `adaptiveLimit`. It has no clock and no fibers.
-//
-// Up to some concurrency, the knee, an upstream's latency stays at its baseline. Beyond it calls only queue there, and
-// latency grows in proportion. So the limit climbs until latency has doubled, and then descends to below the knee, which
-// empties that queue and measures the baseline afresh. Clients that share an upstream see the same latency and so descend
-// together, and none takes the others' queue for the baseline.
-//
-// A call's cost is the logarithm of its latency, so that a few very slow calls do not decide a round, and a difference
-// of costs is a ratio of latencies.
+import { Baseline, type Sample } from "./baseline.js";
+import { costOf, Round, type Ending } from "./round.js";
 
-/** Added to each latency. Differences below a millisecond say more about this process than about the upstream. */
-const RESOLUTION_MS = 1;
-const costOf = (latency: number): number => Math.log(latency + RESOLUTION_MS);
+// The arithmetic of `adaptiveLimit`. It has no timers and no fibers. bench/overload.js shows what a change to it does.
+//
+// Up to some concurrency an upstream's latency stays at its baseline. Beyond it calls only queue there, and latency grows
+// in proportion. So the limit climbs until latency shows a queue, and then descends by halves until that queue is empty,
+// which measures the baseline afresh. Clients that share an upstream see the same latency, and so descend together.
+//
+// Latency also rises when an upstream has just become slower. A descent learns that when halving has no effect. A client
+// that has had room to spare holds a trial first: it raises its limit, and sheds nothing if latency then stays level.
 
-/** A cost this far above the baseline shows no queue: 1.25 times the latency. */
+// Costs above the baseline.
+/** 1.25 times the latency, which shows no queue. */
 const HEALTHY = 0.22;
-/** A cost this far above the baseline starts a descent: twice the latency. */
-const CONGESTED = 0.69;
-/** What a transient failure costs above the baseline. A quarter of the calls failing is like twice the latency. */
+/** 1.65 times the latency, which starts a descent. */
+const CONGESTED = 0.5;
+/** What a transient failure counts as. A sixth of the calls failing is like congestion. */
 const FAILURE_COST = 3;
 /** The least change of cost that is taken for one. */
-const NOTICEABLE = 0.12;
+const NOTICEABLE = 0.15;
 
 /** A round has enough calls to bring the standard error of its cost down to this. */
 const PRECISION = 0.1;
 const MIN_ROUND = 5;
 const MAX_ROUND = 200;
-/** The share of a round's calls that it waits for. */
-const QUORUM = 0.9;
-/** A round whose calls hang ends when this many times its size have ended since it began. */
-const OVERDUE = 5;
+/** Precision is given up where a round would last for more latencies than this. */
+const MAX_ROUND_LATENCIES = 15;
 
-const INITIAL_LIMIT = 8;
-/** Where a descent aims, and where the limit goes after it, as multiples of the knee. */
-const BELOW_KNEE = 0.8;
-const ABOVE_KNEE = 1.3;
-/** The bounds of one cut. */
-const DEEPEST_CUT = 0.2;
-const LIGHTEST_CUT = 0.6;
-/** If concurrency has fallen to this share and latency has not, no queue was the cause. */
-const NO_EFFECT = 0.25;
-/** What a round at the limit multiplies it by. */
-const FAST_GROWTH = 1.25;
-const SLOW_GROWTH = 1.05;
-/** So many healthy rounds in a row mean that the knee is out of sight. */
+const INITIAL_LIMIT = 4;
+/** A round at the limit raises it by this share, once more for each healthy round in a row. */
+const GROWTH = 0.03;
+/** And by this much, which evens out the shares of clients. */
+const STEP = 0.2;
+/** More healthy rounds than this in a row start a search. */
 const CALM_ROUNDS = 4;
-/** The limit does not grow after a round in which more than this share timed out. */
-const FEW_TIMEOUTS = 0.05;
+/** After a descent, the limit goes back to this share of the one at which the cost last fell. */
+const RETURN = 0.75;
+/** A descent goes no lower than this share of the concurrency at which the cost last fell. */
+const DEEPEST = 0.3;
+/** For how many latencies a higher cost must last to become the baseline. Other clients have descended by then. */
+const DOUBT = 45;
 
-/** How a call ended. `"unknown"` is for one that says nothing about the upstream. */
-export type Ending = "answered" | "failed" | "timed out" | "unknown";
+/** The bounds of `#ease`. So a trial needs a hundred rounds with room to spare after a cut, and ends with four without. */
+const LEAST_EASE = -100;
+const MOST_EASE = 4;
+/** A trial leaves this much room above the concurrency that the higher latency needs, up to `MOST_RAISE` times as much. */
+const HEADROOM = 1.5;
+const MOST_RAISE = 4;
 
-/** The calls that began next after a change of the limit, and so show its effect. */
-export class Round {
-  begun = 0;
-  ended = 0;
-  /** Also counts the calls that are not its own. */
-  endedMeanwhile = 0;
-  /** The most calls that were under way at once. */
-  peak = 0;
-  samples = 0;
-  failures = 0;
-  timeouts = 0;
-  sum = 0;
-  sumOfSquares = 0;
-
-  constructor(readonly size: number) {}
-}
-
-/** A concurrency, and the mean cost there. */
-interface Point {
+/** What a round found. */
+interface Reading extends Sample {
+  readonly time: number;
   readonly concurrency: number;
-  readonly cost: number;
+  /** Its cost above the baseline, and the standard error of that. */
+  readonly excess: number;
+  readonly error: number;
 }
+
+interface Descent {
+  /** Where the cost was last seen to fall. */
+  above: Reading;
+  lowest: Reading | undefined;
+}
+
+interface Trial {
+  /** The first round at the raised limit. */
+  first: Reading | undefined;
+}
+
+const hasLasted = (first: Reading, last: Reading): boolean => last.time - first.time >= DOUBT * Math.exp(last.cost);
 
 /** Estimates how many calls an upstream can take at once. */
 export class Capacity {
-  /** Whether no knee is in sight, so that each quick call at the limit raises it. */
-  isSearching = true;
   #limit = 0;
-  #baseline: number | undefined;
+  #round = new Round(MIN_ROUND);
+  readonly #baseline = new Baseline();
+  /** Whether a descent has failed to get below the baseline. */
+  #isBaselineTried = false;
   /** The cost in the latest round, or of the first call. */
   #recent: number | undefined;
-  /** The variance of a call's cost, smoothed over rounds. */
-  #variance: number | undefined;
-  /** During a descent: where the cost was last seen to fall. */
-  #descent: Point | undefined;
+  /** Whether no queue is in sight, so that each quick call at the limit raises it. */
+  #isSearching = true;
   #calmRounds = 0;
-  #round: Round;
+  /** Rounds that stayed below the limit, less those that reached it. */
+  #ease = 0;
+  #descent: Descent | undefined;
+  #trial: Trial | undefined;
 
   constructor(
     private readonly min: number,
     private readonly max: number,
   ) {
     this.#setLimit(INITIAL_LIMIT);
-    this.#round = new Round(INITIAL_LIMIT);
   }
 
   get limit(): number {
@@ -102,7 +100,7 @@ export class Capacity {
 
   /** A call's latency when there is no queue, once one has been answered. */
   get usualLatency(): number | undefined {
-    const cost = this.#baseline ?? this.#recent;
+    const cost = this.#usualCost;
     return cost === undefined ? undefined : Math.exp(cost);
   }
 
@@ -110,108 +108,119 @@ export class Capacity {
     return this.#recent === undefined ? undefined : Math.exp(this.#recent);
   }
 
+  get #usualCost(): number | undefined {
+    return this.#baseline.cost ?? this.#recent;
+  }
+
   /** Notes that a call begins, as one of `active`. Gives its round, if it is in one. */
   begin(active: number): Round | undefined {
-    const round = this.#round;
-    round.peak = Math.max(round.peak, active);
-    if (round.begun >= round.size) return undefined;
-    round.begun++;
-    return round;
+    return this.#round.begin(active) ? this.#round : undefined;
   }
 
   /** Notes the end of a call, with the round that `begin` gave it. */
-  end(own: Round | undefined, ending: Ending, latency: number): void {
+  end(own: Round | undefined, ending: Ending, latency: number, now: number): void {
     const round = this.#round;
-    if (ending === "answered") this.#recent ??= costOf(latency);
-    if (ending === "timed out") this.isSearching = false;
-    round.endedMeanwhile++;
-    if (own === round) this.#count(round, ending, latency);
-    if (round.ended < QUORUM * round.size && round.endedMeanwhile < OVERDUE * Math.max(round.size, round.peak)) return;
-    if (round.samples > 0) this.#judge(round);
-    const needed = Math.min(MAX_ROUND, Math.ceil((this.#variance ?? 0) / PRECISION ** 2));
-    this.#round = new Round(Math.max(MIN_ROUND, needed, Math.min(this.limit, round.peak)));
+    let cost = costOf(latency);
+    if (ending === "answered") this.#recent ??= cost;
+    else cost = (this.#usualCost ?? cost) + FAILURE_COST;
+    if (ending === "timed out") this.#isSearching = false;
+    round.end(own === round, ending, cost);
+    if (!round.isOver) return;
+
+    if (round.samples > 0) this.#judge(round, now);
+    const needed = Math.ceil(this.#baseline.variance / PRECISION ** 2);
+    const affordable = Math.min(MAX_ROUND, MAX_ROUND_LATENCIES * this.limit);
+    this.#round = new Round(Math.max(MIN_ROUND, Math.min(needed, affordable), Math.min(this.limit, round.peak)));
   }
 
   /** Notes a call that was answered while others waited. Gives whether that raised the limit. */
   offerMore(latency: number): boolean {
-    const usual = this.#baseline ?? this.#recent ?? 0;
-    if (!this.isSearching || this.#limit >= this.max || costOf(latency) > usual + HEALTHY) return false;
+    if (!this.#isSearching || this.#limit >= this.max) return false;
+    if (costOf(latency) > (this.#usualCost ?? 0) + HEALTHY) return false;
     this.#setLimit(this.#limit + 1);
     return true;
   }
 
-  #count(round: Round, ending: Ending, latency: number): void {
-    round.ended++;
-    if (ending === "unknown") return;
-    let cost = costOf(latency);
-    if (ending !== "answered") {
-      cost = (this.#baseline ?? this.#recent ?? cost) + FAILURE_COST;
-      round.failures++;
-      if (ending === "timed out") round.timeouts++;
+  #judge(round: Round, time: number): void {
+    const { cost, samples, failures } = round;
+    const concurrency = Math.min(this.#limit, round.peak);
+    if (failures > samples / 2) return this.#halve(concurrency);
+
+    this.#recent = cost;
+    const excess = this.#baseline.add({ cost, samples }, round.variance);
+    const here: Reading = { cost, samples, time, concurrency, excess, error: this.#baseline.errorOf(round) };
+    if (this.#descent) return this.#descend(this.#descent, here);
+    if (excess <= CONGESTED + here.error) return this.#climb(round, here);
+    if (failures === 0 && this.#ease > 0 && this.#passesTrial(round, here)) return;
+    this.#descent = { above: here, lowest: undefined };
+    this.#halve(concurrency);
+  }
+
+  #climb({ peak, isTimingOut }: Round, { excess, error }: Reading): void {
+    const hasRoom = peak < this.limit;
+    this.#trial = undefined;
+    this.#ease = hasRoom ? Math.min(MOST_EASE, this.#ease + 1) : Math.max(LEAST_EASE, this.#ease - 1);
+    this.#calmRounds = excess < HEALTHY + error && !isTimingOut ? this.#calmRounds + 1 : 0;
+    if (this.#calmRounds === 0) this.#isSearching = false;
+    if (this.#calmRounds > CALM_ROUNDS) this.#isSearching = true;
+    if (hasRoom || isTimingOut) return;
+    this.#setLimit(this.#limit * (1 + GROWTH * (1 + Math.min(CALM_ROUNDS, this.#calmRounds))) + STEP);
+  }
+
+  /** Begins or goes on with a trial. An overloaded upstream fails it: its latency goes on rising, or calls still wait. */
+  #passesTrial({ peak }: Round, here: Reading): boolean {
+    const trial = this.#trial;
+    if (!trial) {
+      this.#trial = { first: undefined };
+      const needed = here.concurrency * Math.min(MOST_RAISE, HEADROOM * Math.exp(here.excess));
+      this.#setLimit(Math.max(this.#limit, needed));
+      return true;
     }
-    round.samples++;
-    round.sum += cost;
-    round.sumOfSquares += cost ** 2;
+    const first = (trial.first ??= here);
+    const rise = here.cost - first.cost - here.error - first.error;
+    if (!hasLasted(first, here)) return rise < HEALTHY;
+    if (rise >= NOTICEABLE || peak >= this.limit) return false;
+    this.#raiseBaseline(here);
+    this.#trial = undefined;
+    return true;
   }
 
-  #judge(round: Round): void {
-    const { samples, failures, sum, sumOfSquares } = round;
-    const here: Point = { concurrency: Math.min(this.#limit, round.peak), cost: sum / samples };
-    if (failures > samples / 2) return this.#cut(here, 1 / 2);
-
-    const variance = Math.max(0, sumOfSquares - sum * here.cost) / Math.max(1, samples - 1);
-    this.#variance = 0.75 * (this.#variance ?? variance) + 0.25 * variance;
-    const error = Math.sqrt(this.#variance / samples);
-    this.#recent = here.cost;
-    const baseline = (this.#baseline ??= here.cost);
-    if (this.#descent) return this.#descend(this.#descent, here, baseline, error);
-
-    this.#baseline = Math.min(baseline, here.cost + error);
-    const excess = here.cost - this.#baseline;
-    if (excess > CONGESTED + error) {
-      this.#descent = here;
-      return this.#cut(here, BELOW_KNEE / Math.exp(excess));
-    }
-    this.#climb(round, excess - error);
-  }
-
-  #climb({ peak, samples, timeouts }: Round, excess: number): void {
-    const isHealthy = excess < HEALTHY;
-    const isTimingOut = timeouts > FEW_TIMEOUTS * samples;
-    this.#calmRounds = isHealthy && !isTimingOut ? this.#calmRounds + 1 : 0;
-    if (this.#calmRounds >= CALM_ROUNDS) this.isSearching = true;
-    if (isTimingOut || peak < this.limit) return;
-    this.#setLimit(this.#limit * (isHealthy ? FAST_GROWTH : SLOW_GROWTH));
-  }
-
-  #descend(above: Point, here: Point, baseline: number, error: number): void {
-    const margin = NOTICEABLE + error;
+  #descend(descent: Descent, here: Reading): void {
+    const { above } = descent;
+    const { concurrency, excess, error } = here;
     const isAtMin = this.limit <= this.min;
-    const excess = here.cost - baseline;
-    if (excess < -margin) this.#baseline = here.cost;
-    const isAtBaseline = excess < HEALTHY + error && (excess >= -margin || isAtMin);
-    const hasFallen = here.cost < above.cost - margin;
-
-    if (isAtBaseline) {
-      const knee = above.concurrency / Math.exp(Math.max(0, above.cost - here.cost));
-      this.#descent = undefined;
-      this.#setLimit(Math.min(above.concurrency, knee * ABOVE_KNEE));
-    } else if (!hasFallen && (isAtMin || here.concurrency <= NO_EFFECT * above.concurrency)) {
-      // The upstream has become slower for everyone.
-      this.#baseline = here.cost;
-      this.#descent = undefined;
-      this.isSearching = true;
-      this.#setLimit(above.concurrency);
-    } else {
-      if (hasFallen) this.#descent = here;
-      this.#cut(here, Math.min(1 / 2, BELOW_KNEE / Math.exp(excess)));
+    const hasFallen = here.cost < above.cost - NOTICEABLE - error;
+    // A baseline that is untried, or that has just been undercut, may have a queue in it.
+    const mayFallFurther = hasFallen && !isAtMin && (!this.#isBaselineTried || excess < -NOTICEABLE - 4 * error);
+    if (excess < NOTICEABLE + error && !mayFallFurther) {
+      this.#isBaselineTried = true;
+      return this.#endDescent(RETURN * above.concurrency);
     }
+
+    if (!descent.lowest || here.cost < descent.lowest.cost) descent.lowest = here;
+    if (hasFallen) descent.above = here;
+    if (hasFallen || (!isAtMin && concurrency > DEEPEST * above.concurrency)) return this.#halve(concurrency);
+    if (!hasLasted(above, here)) return;
+    this.#raiseBaseline(descent.lowest);
+    this.#endDescent(above.concurrency);
   }
 
-  #cut(from: Point, factor: number): void {
-    this.isSearching = false;
+  #raiseBaseline(reading: Reading): void {
+    this.#baseline.raiseTo(reading);
+    this.#isBaselineTried = false;
+  }
+
+  #endDescent(limit: number): void {
+    this.#descent = undefined;
+    this.#setLimit(limit);
+  }
+
+  #halve(concurrency: number): void {
+    this.#isSearching = false;
     this.#calmRounds = 0;
-    this.#setLimit(from.concurrency * Math.max(DEEPEST_CUT, Math.min(LIGHTEST_CUT, factor)));
+    this.#ease = LEAST_EASE;
+    this.#trial = undefined;
+    this.#setLimit(concurrency / 2);
   }
 
   #setLimit(limit: number): void {

@@ -1,6 +1,6 @@
 import { outcome, type Fiber, type Node } from "../../runtime/index.js";
 import { checkCount, checkFunction, checkOptions, checkStep } from "../arguments.js";
-import { fromNode, type Try } from "../try.js";
+import { fromNode } from "../try.js";
 import { collectIdleChecks, declareIdleCheck, type IsIdle } from "./idle.js";
 import { checkKey, type Primitive } from "./keys.js";
 import { Lru } from "./lru.js";
@@ -78,7 +78,7 @@ export function perKey<Key extends Primitive, P extends Policy<unknown>>(
       entry.calls--;
       return outcome(failure, value);
     });
-    return checkStep(WHERE, "the result of its policy", entry.made(fromNode(source) as Try<unknown>));
+    return checkStep(WHERE, "the result of its policy", entry.made(fromNode<unknown, unknown, never>(source)));
   }
 
   /** Looks its key up at each use. So a chain that is built now and run later never has a policy that was forgotten. */

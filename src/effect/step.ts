@@ -1,4 +1,4 @@
-import { ANY_FORMAT, NODE, REFUSAL, show, type Node } from "../runtime/index.js";
+import { ANY_FORMAT, NODE, refusal, show, type Node } from "../runtime/index.js";
 import { iterate } from "./operators/delegation.js";
 
 /**
@@ -85,7 +85,7 @@ export abstract class BaseStep<A, E, R, Lazy extends boolean> {
 
   /** @internal */
   get [ANY_FORMAT](): unknown {
-    return REFUSAL;
+    return refusal();
   }
 
   /** @internal */

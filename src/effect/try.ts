@@ -6,7 +6,7 @@ import {
   flatMap,
   map,
   NODE,
-  REFUSAL,
+  refusal,
   succeed,
   tools,
   uncancellable,
@@ -666,7 +666,7 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** @internal */
   get [ANY_FORMAT](): unknown {
-    return REFUSAL;
+    return refusal();
   }
 
   /** @internal */

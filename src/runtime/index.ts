@@ -18,7 +18,7 @@ export {
   outcome,
   outcomeOf,
   readyValue,
-  REFUSAL,
+  refusal,
   succeed,
   UNIT,
   type Node,

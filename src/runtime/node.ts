@@ -42,8 +42,14 @@ export class Node {
   }
 }
 
-/** What a step has under `ANY_FORMAT`: an action that format 1 can run. A step's getter must not throw, as Jest reads each to print a diff. */
-export const REFUSAL = { op: Op.Act, arg: refuseOtherFormat };
+/** What a step has under `ANY_FORMAT`: a node of format 1 that refuses when it is run. A step's getter must not throw, as Jest reads each to print a diff. */
+export const refusal = (): object => ({
+  op: Op.Act,
+  arg: refuseOtherFormat,
+  get [ANY_FORMAT]() {
+    return this;
+  },
+});
 
 /** Gives a value. */
 export const succeed = (value: unknown): Node => new Node(Op.Succeed, undefined, value, "success");

@@ -40,9 +40,9 @@ describe("a step from a copy with another graph format", () => {
   it("gets the same refusal when it looks for the node of one of ours", () => {
     const [yielded] = Try.sleep(1);
     expect(() => yielded[KEY]).to.throw(TypeError, REFUSAL);
-    for (const { op, arg: action } of [Try.sleep(1)[KEY], right(1)[KEY]]) {
-      expect(op).to.equal(node.op);
-      expect(action).to.throw(TypeError, REFUSAL);
+    for (const given of [Try.sleep(1)[KEY], right(1)[KEY]]) {
+      expect([given.op, given[KEY]]).to.have.ordered.members([node.op, given]);
+      expect(given.arg).to.throw(TypeError, REFUSAL);
     }
   });
 });

@@ -59,12 +59,15 @@ export interface CircuitBreaker extends Policy<CircuitOpenError> {
   readonly state: CircuitState;
 }
 
-/** How many calls a breaker has let through and seen succeed or fail, how many it has rejected, and how often it has opened. */
-export interface CircuitBreakerStats {
-  readonly successes: number;
-  readonly failures: number;
-  readonly rejected: number;
-  readonly opened: number;
+/** What `circuitBreaker` gives. */
+export interface CountingCircuitBreaker extends CircuitBreaker {
+  /** How many calls it has let through and seen succeed or fail, how many it has rejected, and how often it has opened. */
+  readonly stats: {
+    readonly successes: number;
+    readonly failures: number;
+    readonly rejected: number;
+    readonly opened: number;
+  };
 }
 
 /** The time between two changes of state. A call's outcome counts only in the period that it began in. */
@@ -106,9 +109,7 @@ function tallyOf({ failures, failureRate, window, minimumCalls }: CircuitBreaker
  * const payments = circuitBreaker({ failures: 5, cooldown: 10_000 });
  * http.get(url).json().pipe(payments);
  */
-export function circuitBreaker(
-  options?: CircuitBreakerOptions,
-): CircuitBreaker & { readonly stats: CircuitBreakerStats } {
+export function circuitBreaker(options?: CircuitBreakerOptions): CountingCircuitBreaker {
   const given = checkOptions(WHERE, options);
   const { cooldown = 10_000, when = isTransient, onStateChange } = given;
   const newTally = tallyOf(given);

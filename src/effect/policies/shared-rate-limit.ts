@@ -36,6 +36,17 @@ export interface SharedRateLimitOptions {
   readonly timeout?: number | undefined;
 }
 
+/** What `sharedRateLimit` gives. */
+export interface SharedLimiter extends Policy<OverloadedError | LimiterUnavailableError> {
+  /** The calls that wait now, and how many in all were granted a point, were rejected, or failed with the store. */
+  readonly stats: {
+    readonly queued: number;
+    readonly granted: number;
+    readonly rejected: number;
+    readonly failures: number;
+  };
+}
+
 /** Requests for one point each, sent together. A point goes to whoever is first in the queue when it comes. */
 interface Round {
   readonly deadline: number;
@@ -204,15 +215,7 @@ class Waiters {
  * const github = sharedRateLimit({ limiter, key: "github" });
  * http.get(url).json().pipe(github);
  */
-export function sharedRateLimit(options: SharedRateLimitOptions): Policy<OverloadedError | LimiterUnavailableError> & {
-  /** The calls that wait now, and how many in all were granted a point, were rejected, or failed with the store. */
-  readonly stats: {
-    readonly queued: number;
-    readonly granted: number;
-    readonly rejected: number;
-    readonly failures: number;
-  };
-} {
+export function sharedRateLimit(options: SharedRateLimitOptions): SharedLimiter {
   const { limiter, key, queue = DEFAULT_QUEUE, timeout = 2_000 } = checkOptions(WHERE, options);
   if (typeof limiter?.consume !== "function") reject(WHERE, "limiter", "a limiter with a consume method", limiter);
   if (typeof key !== "string" && typeof key !== "number") reject(WHERE, "key", "a string or a number", key);

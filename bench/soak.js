@@ -1,4 +1,4 @@
-// Soaks the built tryline/http: `npm run build && node bench/soak.js [requests]`. Exits 1 if a check fails.
+// Soaks the built tryline/http: `npm run build && node bench/soak.js [requests] [fetch|undici]`. Exits 1 if a check fails.
 // 64 runs at a time call a loopback server that fails 30% of requests in mixed ways, and a tenth are cancelled.
 import { once } from "node:events";
 import { createServer } from "node:http";
@@ -8,13 +8,15 @@ import { runInNewContext } from "node:vm";
 import { DecodeError, http, HttpError, NetworkError, TimeoutError } from "tryline/http";
 
 const TOTAL = Number(process.argv[2] ?? 20_000);
+const TRANSPORT = process.argv[3] ?? "fetch";
 const CONCURRENCY = 64;
 const ROUNDS = 5;
-/** fetch keeps a pool of idle connections, which varies with the load. A leak grows by hundreds each round. */
+/** undici keeps a pool of idle connections, which varies with the load. A leak grows by hundreds each round. */
 const MAX_SOCKETS = 3 * CONCURRENCY;
 const MAX_GROWTH = 3 * 2 ** 20;
 
 if (!Number.isInteger(TOTAL) || TOTAL < ROUNDS) throw new RangeError(`requests must be a whole number from ${ROUNDS}`);
+if (!["fetch", "undici"].includes(TRANSPORT)) throw new RangeError("the transport must be fetch or undici");
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");
 
@@ -57,6 +59,7 @@ const api = http.create({
   timeout: 400,
   retry: { retries: 2, delay: 1 },
   maxBytes: 100_000,
+  transport: TRANSPORT === "undici" ? (await import("tryline/undici")).undiciTransport() : undefined,
 });
 const DECLARED = [HttpError, NetworkError, TimeoutError, DecodeError];
 const tally = { answered: 0, cancelled: 0, wrong: 0 };

@@ -34,7 +34,6 @@ export function checkBody(body: unknown, prefix: string): void {
   if (!isObject(body) || isStream(body) || ArrayBuffer.isView(body) || SENDABLE.has(tagOf(body))) return;
   if (nodeOf(body) ?? isThenable(body)) refuse(`${prefix}the body is a step or a promise, not its value`);
   // Any other object is sent as its text, which will do only if it has a `toString` of its own.
-  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- That is what this finds out.
   const hasText = typeof body === "object" && "toString" in body && !String(body).startsWith("[object ");
   if (!hasText || Array.isArray(body)) refuse(`${prefix}the body is an object: use json`);
 }

@@ -76,7 +76,7 @@ export class Exchange {
     for (let count = 0; ; count++) {
       let incoming;
       try {
-        incoming = this.#incoming(await this.#perform(isWatched ? manually(request) : request, stop), stop);
+        incoming = this.#incoming(await this.#perform(request, stop, isWatched), stop);
       } catch (thrown) {
         stop.check();
         this.#fail(thrown, plan.options.fetch !== undefined, count === 0 && seesRedirects ? wasHarmless : undefined);
@@ -138,12 +138,12 @@ export class Exchange {
     return { method, url, headers, body: undefined, chunks, init: { redirect: "error", ...init }, timeout };
   }
 
-  /** Calls the transport where observers can see it. */
-  #perform(request: Outgoing, stop: Stop): unknown {
+  /** Calls the transport where observers can see it. Only fetch has to be told to follow no redirect. */
+  #perform(request: Outgoing, stop: Stop, isWatched: boolean): unknown {
     const { transport, fetch: call = fetch } = this.plan.options;
     const send = transport?.["~send"] as Send | undefined;
     const node = act(() => UNIT, undefined, "fetch", this.plan.label);
-    return this.fiber.perform(node, () => (send ? send(request, stop) : sendByFetch(call, request, stop)));
+    return this.fiber.perform(node, () => (send ? send(request, stop) : sendByFetch(call, request, stop, isWatched)));
   }
 
   #incoming(answer: unknown, stop: Stop): Incoming {
@@ -202,5 +202,3 @@ export class Exchange {
     return closing;
   }
 }
-
-const manually = (request: Outgoing): Outgoing => ({ ...request, init: { ...request.init, redirect: "manual" } });

@@ -54,9 +54,11 @@ const CHECKS = /* @__PURE__ */ (() =>
 /** Checks options, and lays those that are not `undefined` over a client's. */
 export function layOver(where: string, above: Settings, given: Options | undefined): Settings {
   const layer: Options = { ...checkOptions(where, given) };
-  const options: Record<string, unknown> = { ...above.options };
+  // To add to a copy that a spread made takes Node 20 several times as long.
+  const options = Object.assign({}, above.options) as Record<string, unknown>;
   let { init } = above;
-  for (const [name, value] of Object.entries<unknown>(layer as Record<string, unknown>)) {
+  for (const name of Object.keys(layer)) {
+    const value: unknown = layer[name as keyof Options];
     if (value === undefined) continue;
     const check = CHECKS.get(name);
     check?.(where, name, value);

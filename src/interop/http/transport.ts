@@ -49,14 +49,17 @@ export const streamOf = (next: () => Promise<Uint8Array | undefined>, cancel?: (
 /** Unless redirects are errors and there is no window, fetch keeps a copy of all that a stream sends. */
 const STREAMING = { duplex: "half", window: null };
 
-/** The default transport. */
+const MANUAL = { redirect: "manual" };
+
+/** The default transport, and the only one that follows redirects, unless `isManual`. */
 export function sendByFetch(
   call: (url: string, init: RequestInit) => Awaitable<Response>,
   { method, url, headers, body, chunks, init }: Outgoing,
   { signal }: Stop,
+  isManual: boolean,
 ): Awaitable<Response> {
   const own = { method, headers: new Headers([...headers]), body: chunks ? streamOf(chunks) : body, signal };
-  return call(url, { ...(chunks && STREAMING), ...init, ...own } as RequestInit);
+  return call(url, Object.assign({}, chunks && STREAMING, init, isManual && MANUAL, own) as RequestInit);
 }
 
 export function fromResponse(response: Response, stop: Stop): Incoming {

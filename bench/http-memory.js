@@ -34,8 +34,11 @@ const JOBS = {
 async function transfer() {
   const [{ Try }, { http }] = await Promise.all([import("tryline"), import("tryline/http")]);
   const options = transport === "undici" ? { transport: (await import("tryline/undici")).undiciTransport() } : {};
+  // The system's own peak would count the parent's memory too.
+  let peak = 0;
+  setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 2).unref();
   const bytes = await JOBS[job](http.create({ baseUrl: origin, timeout: 240_000, ...options }), Try).get();
-  console.log(JSON.stringify({ bytes, peak: 1024 * process.resourceUsage().maxRSS }));
+  console.log(JSON.stringify({ bytes, peak: Math.max(peak, process.memoryUsage.rss()) }));
 }
 
 async function compare() {

@@ -44,7 +44,7 @@ export function redirectOf(plan: Plan, request: Outgoing, reply: Incoming, count
     // A header's characters are bytes, and servers do send raw UTF-8 in this one.
     url = parse(
       "",
-      location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`),
+      location.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`),
       new URL(request.url),
     );
   } catch {

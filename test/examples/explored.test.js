@@ -1,14 +1,16 @@
 // The examples under the explorer. Their requests go to a fake in place of the global fetch.
 import { expect } from "chai";
 import sinon from "sinon";
-import { Try } from "tryline";
+import { Stream, transaction, Try } from "tryline";
 import { toProcessor } from "tryline/bullmq";
+import { chat, provider } from "../../examples/chat-proxy/chat.ts";
 import { checkout } from "../../examples/checkout/checkout.ts";
 import { accounts, DEADLINE } from "../../examples/gateway/accounts.ts";
 import { routes } from "../../examples/gateway/routes.ts";
 import { load } from "../../examples/recovery/load.ts";
+import { contactsAfter } from "../../examples/sync/source.ts";
 import { closeServers, serve } from "../interop/http/server.js";
-import { holdsWithFaults } from "../interop/testing/fakes.js";
+import { holdsWithFaults, io } from "../interop/testing/fakes.js";
 
 describe("the examples, with two faults:", () => {
   let origin, realRequests;
@@ -82,4 +84,64 @@ describe("the examples, with two faults:", () => {
         };
       }));
   }
+
+  it("the sync's source, saved in batches and resumed, gives each contact once and in order", () =>
+    holdsWithFaults(() => {
+      answer = ({ url: { pathname, searchParams } }) => {
+        if (pathname === "/companies") return Response.json([{ id: 1, name: "Acme" }]);
+        const after = Number(searchParams.get("after"));
+        const page = [1, 2, 3].slice(after, after + 2).map((id) => ({ id, name: "Ada", companyId: id % 2 }));
+        return Response.json(page, { headers: after < 1 ? { link: '</contacts?after=2>; rel="next"' } : {} });
+      };
+      const saved = [];
+      const save = (contacts) =>
+        transaction(
+          () => {},
+          () => io,
+          { commit: async () => saved.push(...contacts), rollback() {} },
+        );
+      const sync = Try.success().flatMap(() =>
+        contactsAfter(origin, saved.at(-1)?.id ?? 0)
+          .batch({ size: 2, within: 1000 })
+          .forEach(save),
+      );
+      const isWhole = () =>
+        expect(saved.map(({ id, company }) => `${id} ${company}`)).to.eql(["1 Acme", "2 null", "3 Acme"]);
+      return { program: sync, check: ({ ok }) => (ok ? isWhole() : sync.map(isWhole)) };
+    }));
+
+  it("the chat proxy gives one provider's tokens, says when they are cut off, and leaves no reply open", () => {
+    sinon.replace(console, "error", () => {});
+    // The proxy starts its own runs, so they are given the clock here.
+    let runClock;
+    const { toReadableStream } = Stream.prototype;
+    sinon.replace(Stream.prototype, "toReadableStream", function (options) {
+      return toReadableStream.call(this, { ...options, clock: runClock });
+    });
+    return holdsWithFaults((clock) => {
+      runClock = clock;
+      let open = 0;
+      answer = ({ url }) => {
+        const [, name, route] = url.pathname.split("/");
+        if (route === "token") return Response.json({ token: "token" });
+        const events = [1, 2].map((number) => new TextEncoder().encode(`data: ${name} ${number}\n\n`));
+        const pull = (body) => (events.length > 0 ? body.enqueue(events.shift()) : (open--, body.close()));
+        open++;
+        const body = new ReadableStream({ pull, cancel: () => void open-- }, { highWaterMark: 0 });
+        return new Response(body, { headers: { "content-type": "text/event-stream" } });
+      };
+      const app = chat(provider(`${origin}/primary`, "key"), provider(`${origin}/backup`, "key"), 1000);
+      const ask = Try.awaited(async ({ signal }) => {
+        const reply = await app.request(`${origin}/chat`, { method: "POST", body: '{"prompt":"Hi"}', signal });
+        return reply.ok ? [...(await reply.text()).matchAll(/^data: ?(.*)/gm)].map(([, data]) => data).join() : "502";
+      });
+      return {
+        program: ask,
+        check({ ok, value }) {
+          if (ok) expect(value).to.match(/^(502|(\w+) 1,(\2 2|(\2 2,)?The answer was cut off))$/);
+          expect([open, clock.pending]).to.eql([0, 0]);
+        },
+      };
+    });
+  });
 });

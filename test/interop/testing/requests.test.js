@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { bulkhead, Try } from "tryline";
-import { bearer, http } from "tryline/http";
+import { bearer, http, pages, sse } from "tryline/http";
 import { endings, uncancelled } from "./endings.js";
 import { holdsWithFaults, io } from "./fakes.js";
 
@@ -93,6 +93,34 @@ describe("the HTTP client, with two faults,", () => {
           expect([tokens <= 2, open.size]).to.eql([true, 0]);
           return api.get("/c").json();
         },
+      };
+    }));
+
+  it("gives each page once", () =>
+    holdsWithFaults(() => {
+      const answer = ({ url }) => {
+        const page = Number(url.pathname.slice(1));
+        return { text: String(page), headers: page < 3 ? { link: `</${page + 1}>; rel="next"` } : {} };
+      };
+      const { api, open } = client(answer, { retry: 2 });
+      return {
+        program: pages(api.get("/1")).toArray(),
+        check: ({ cancelled, value }) => expect([cancelled ? [1, 2, 3] : value, open.size]).to.eql([[1, 2, 3], 0]),
+      };
+    }));
+
+  it("gives each event once, across connections", () =>
+    holdsWithFaults(() => {
+      const answer = ({ headers }) => {
+        const id = Number(headers.get("last-event-id")) + 1;
+        if (id > 2) return { status: 204 };
+        return { text: `id: ${id}\ndata: ${id}\n\n`, headers: { "content-type": "text/event-stream" } };
+      };
+      const { api, open } = client(answer);
+      const got = [];
+      return {
+        program: sse(api.get("/events"), { reconnect: true }).forEach(({ data }) => got.push(data)),
+        check: ({ ok }) => expect([got, open.size]).to.eql([["1", "2"].slice(0, ok ? 2 : got.length), 0]),
       };
     }));
 });

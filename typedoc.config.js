@@ -1,7 +1,7 @@
-import { entries } from "./scripts/entries.js";
+import { exporting } from "./scripts/entries.js";
 
 export default {
-  entryPoints: entries.map(({ source }) => source),
+  entryPoints: exporting.map(({ source }) => source),
   out: "reference",
   readme: "none",
   plugin: ["./scripts/typedoc-plugin.js"],

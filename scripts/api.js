@@ -4,10 +4,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import ts from "typescript";
-import { entries } from "./entries.js";
+import { exporting } from "./entries.js";
 
 const declarationsOf = ({ name }) => `dist/esm/${name}.d.ts`;
-const program = ts.createProgram(entries.map(declarationsOf), { module: ts.ModuleKind.NodeNext, types: [] });
+const program = ts.createProgram(exporting.map(declarationsOf), { module: ts.ModuleKind.NodeNext, types: [] });
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
 
@@ -83,7 +83,7 @@ async function report(entry) {
   ].join("");
 }
 
-const reports = await Promise.all(entries.map(async (entry) => [`${entry.name}.md`, await report(entry)]));
+const reports = await Promise.all(exporting.map(async (entry) => [`${entry.name}.md`, await report(entry)]));
 
 function write(folder) {
   rmSync(folder, { recursive: true, force: true });

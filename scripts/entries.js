@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 
 const manifest = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
 
@@ -9,5 +9,7 @@ export const entries = Object.keys(manifest.exports)
     name: path.slice(2) || "index",
     specifier: manifest.name + path.slice(1),
     source: path === "." ? "src/index.ts" : `src/interop/${path.slice(2)}/index.ts`,
-  }))
-  .filter(({ source }) => existsSync(new URL(`../${source}`, import.meta.url)));
+  }));
+
+/** The entry points that offer names. tryline/debug is imported for its effect alone. */
+export const exporting = entries.filter(({ name }) => name !== "debug");

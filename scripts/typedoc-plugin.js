@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { Application, Converter, ReflectionKind } from "typedoc";
-import { entries } from "./entries.js";
+import { exporting } from "./entries.js";
 
 /** Names a module of the reference as users import it, rather than by its folder. */
 function nameModule(context, reflection) {
   if (!reflection.kindOf(ReflectionKind.Module)) return;
   const file = resolve(context.getSymbolFromReflection(reflection).valueDeclaration.fileName);
-  reflection.name = entries.find(({ source }) => resolve(source) === file).specifier;
+  reflection.name = exporting.find(({ source }) => resolve(source) === file).specifier;
 }
 
 const isDocumented = (reflection) =>

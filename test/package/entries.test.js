@@ -6,7 +6,7 @@ import { entries } from "../../scripts/entries.js";
 import { ENTRIES } from "./expected.js";
 import { attempt, PEERS, project, run } from "./packed.js";
 
-const PEER_OF = { rxjs: "rxjs", monads: "rxjs", otel: "@opentelemetry/api", bullmq: "bullmq" };
+const PEER_OF = { rxjs: "rxjs", monads: "rxjs", otel: "@opentelemetry/api", bullmq: "bullmq", undici: "undici" };
 
 const FORMATS = {
   ESM: { extension: "mjs", flag: "--input-type=module", load: "await import" },
@@ -38,14 +38,14 @@ for (const [format, { extension, flag, load }] of Object.entries(FORMATS)) {
       }
     });
 
-    it("import only their own peer, and Node's modules only in /node and /bullmq", async () => {
+    it("import only their own peer, and Node's modules only in /node, /bullmq and /undici", async () => {
       for (const { name } of entries) {
         const file = join(alone, "node_modules/tryline/dist", format === "ESM" ? `esm/${name}.js` : `cjs/${name}.cjs`);
         const options = { bundle: true, packages: "external", platform: "neutral", metafile: true, write: false };
         const { metafile } = await build({ entryPoints: [file], ...options });
         const outside = Object.values(metafile.inputs)
           .flatMap(({ imports }) => imports.filter(({ external }) => external).map(({ path }) => path))
-          .filter((path) => !(path.startsWith("node:") && ["node", "bullmq"].includes(name)));
+          .filter((path) => !(path.startsWith("node:") && ["node", "bullmq", "undici"].includes(name)));
         expect([...new Set(outside)], name).to.eql(PEER_OF[name] ? [PEER_OF[name]] : []);
       }
     });

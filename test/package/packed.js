@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { exec, ROOT } from "../support/helpers.js";
 
-export const PEERS = ["rxjs", "@opentelemetry/api", "bullmq"];
+export const PEERS = ["rxjs", "@opentelemetry/api", "bullmq", "undici"];
 
 let scratch;
 let packing;

@@ -112,7 +112,8 @@ export class Exchange {
   }
 
   #newStop({ signal }: Draft): Stop {
-    if (this.#isClosed) this.stop.stop();
+    // A cancelled fiber closes the exchange only once it comes to unwind.
+    if (this.#isClosed || this.fiber.cancellation) this.stop.stop();
     this.stop.check();
     signal?.throwIfAborted();
     const stop = new Stop();

@@ -5,14 +5,13 @@ import { TimeoutError } from "./errors/library.js";
 // `retryable: false`. This module makes a TimeoutError that cuts such work off say the same, wherever the deadline was.
 
 /** The fibers above unrepeatable work that failed or was cut off. */
-const tainted = (): WeakSet<Fiber> => shared("tainted", () => new WeakSet());
+const tainted = /* @__PURE__ */ shared("tainted", () => new WeakSet<Fiber>());
 
 const SHARED_WORK = /* @__PURE__ */ local<SharedWork>("sharedWork");
 
 function forbidRetry(fiber: Fiber, failure: Failure): void {
   // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.
-  const fibers = tainted();
-  for (let above: Fiber | undefined = fiber; above; above = above.parent) fibers.add(above);
+  for (let above: Fiber | undefined = fiber; above; above = above.parent) tainted.add(above);
   if (failure.cancelled && failure.raw instanceof TimeoutError) Reflect.set(failure.raw, "retryable", false);
 }
 
@@ -28,7 +27,7 @@ export function beginUnrepeatable(fiber: Fiber): (failure: Failure | undefined) 
 
 /** For a deadline that has cancelled `fiber`: makes its error forbid a retry, if unrepeatable work was inside. */
 export function adviseTimeout(fiber: Fiber, error: Error): void {
-  if (tainted().has(fiber)) Object.assign(error, { retryable: false });
+  if (tainted.has(fiber)) Object.assign(error, { retryable: false });
 }
 
 /** The shared work that a fiber is a part of. */

@@ -14,7 +14,7 @@ export interface RunClock {
 }
 
 /** `setTimeout` fires at once when given more than this. */
-const MAX_DELAY = 2 ** 31 - 1;
+export const MAX_DELAY = 0x7fff_ffff;
 
 /** Bound to a timer, this takes half the memory of a closure. */
 function clear(this: ReturnType<typeof setTimeout>): void {

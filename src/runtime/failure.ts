@@ -9,8 +9,6 @@ export interface Failure {
   readonly cancelled?: boolean;
   /** What is known of the way that it took. The runtime only carries it. */
   readonly trail?: unknown;
-  /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run. */
-  readonly awaiters?: Error | undefined;
 }
 
 /** How a step ended. `value` counts only if there is no `failure`. */

@@ -4,7 +4,7 @@ import type { EventAttributes, ExitHandler, Fiber, OnEnd, RootFiber } from "./ke
 import type { Local, Locals } from "./locals.js";
 import { fail, outcome, UNIT, type Node } from "./node.js";
 import { onExit } from "./primitives.js";
-import { Run, type QueueEnd, type Task } from "./run.js";
+import { QueueEnd, Run, type Task } from "./run.js";
 import { Signals } from "./signals.js";
 
 /** A stack of fewer frames gives back its spare room before a wait, as waits can be long and many. */
@@ -89,7 +89,7 @@ export class RuntimeFiber implements RootFiber, Task {
     this.isWaiting = true;
     if (this.cancellation !== undefined && !this.youngestChild?.isShielded) this.cancelChildren(this.cancellation);
     else if (this.next === undefined) return;
-    this.stopWaiting("front");
+    this.stopWaiting(QueueEnd.Front);
   }
 
   // Start and stop
@@ -105,7 +105,7 @@ export class RuntimeFiber implements RootFiber, Task {
     child.older = this.youngestChild;
     if (child.older) child.older.younger = child;
     this.youngestChild = child;
-    this.run.enqueue(child, "front");
+    this.run.enqueue(child, QueueEnd.Front);
     return child;
   }
 
@@ -121,7 +121,7 @@ export class RuntimeFiber implements RootFiber, Task {
     if (this.next) return;
     this.next = node;
     this.cancelChildren(UNWANTED);
-    this.stopWaiting("back");
+    this.stopWaiting(QueueEnd.Back);
   }
 
   cancel(cancellation: Failure): void {
@@ -137,7 +137,7 @@ export class RuntimeFiber implements RootFiber, Task {
       if (isBusy) spared.add(fiber);
       else {
         for (let child = fiber.youngestChild; child; child = child.older) tree.push(child);
-        fiber.stopWaiting("back");
+        fiber.stopWaiting(QueueEnd.Back);
       }
     }
     for (const fiber of tree.reverse()) {
@@ -183,7 +183,7 @@ export class RuntimeFiber implements RootFiber, Task {
     this.handOverSignals();
     onEnd?.(failure, value);
     parent.isWaiting = true;
-    if (parent.next ?? parent.cancellation) parent.stopWaiting("front");
+    if (parent.next ?? parent.cancellation) parent.stopWaiting(QueueEnd.Front);
   }
 
   private leaveSiblings(parent: RuntimeFiber): void {

@@ -1,7 +1,7 @@
 // The runtime's whole face. ESLint refuses an import of any other of its files from outside.
 
 export { watchSignal } from "./abort.js";
-export { systemClock, type RunClock } from "./clock.js";
+export { MAX_DELAY, systemClock, type RunClock } from "./clock.js";
 export { CallContext } from "./context.js";
 export { cancelledBy, declared, isError, replacing, thrown, toError, UNWANTED } from "./failure.js";
 export type { Failure, Outcome } from "./failure.js";

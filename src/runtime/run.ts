@@ -10,7 +10,10 @@ export interface Task extends Fiber {
 }
 
 /** Forks and joins go to the front of the queue, which gives the order that nested calls would. All else goes to the back. */
-export type QueueEnd = "front" | "back";
+export const enum QueueEnd {
+  Front,
+  Back,
+}
 
 /**
  * What the fibers of one run share: its options, its budget and the queue of those that are ready.
@@ -32,7 +35,7 @@ export class Run implements Budget {
   private first: Task | undefined = undefined;
   private last: Task | undefined = undefined;
   /** Resolves the promise through which the outside wakes the run. */
-  private wake: ((run: Run) => void) | undefined = undefined;
+  private wakeUp: ((run: Run) => void) | undefined = undefined;
 
   constructor(
     settings: Settings | undefined,
@@ -54,33 +57,33 @@ export class Run implements Budget {
     if (this.first === undefined) {
       this.first = task;
       this.last = task;
-    } else if (end === "front") {
+    } else if (end === QueueEnd.Front) {
       task.nextInQueue = this.first;
       this.first = task;
     } else {
       (this.last as Task).nextInQueue = task;
       this.last = task;
     }
-    this.wake?.(this);
+    this.wakeUp?.(this);
   }
 
   /** Runs `task`, and then every task that is or becomes ready. */
   drain(task?: Task): void {
     // No wake is needed meanwhile, as this loop will find whatever is queued.
-    const { wake } = this;
-    this.wake = undefined;
-    if (task !== undefined) this.enter(task);
+    const { wakeUp } = this;
+    this.wakeUp = undefined;
+    if (task !== undefined) this.runTask(task);
     for (let ready = this.first; ready !== undefined; ready = this.first) {
       this.first = ready.nextInQueue;
       ready.nextInQueue = undefined;
-      this.enter(ready);
+      this.runTask(ready);
     }
     this.last = undefined;
-    this.wake = wake;
-    if (wake === undefined && this.isWakeable) this.awaitWake();
+    this.wakeUp = wakeUp;
+    if (wakeUp === undefined && this.isWakeable) this.awaitWake();
   }
 
-  private enter(task: Task): void {
+  private runTask(task: Task): void {
     if (this.pace !== undefined && (task.deadline ?? Infinity) < this.pace.deadline) this.steps = 0;
     // The queue holds only the fibers that `interpret` was written for.
     if (this.observer?.enter === undefined) this.interpret(task as never);
@@ -89,11 +92,11 @@ export class Run implements Budget {
 
   /** Subscribes, from inside the run, to the promise through which the outside wakes it. */
   private awaitWake(): void {
-    void new Promise<Run>((resolve) => (this.wake = resolve)).then(Run.onWake);
+    void new Promise<Run>((resolve) => (this.wakeUp = resolve)).then(Run.onWake);
   }
 
   private static onWake(this: void, run: Run): void {
-    run.wake = undefined;
+    run.wakeUp = undefined;
     run.drain();
   }
 

@@ -24,7 +24,7 @@ export function adviceOf(error: unknown, key: "retryable" | "retryAfterMs" | "tr
 
 /** For retries that were cancelled with `reason`: if that is a deadline's error, gives it the last failure as its cause. The innermost series comes first, and wins. */
 export function noteLastError(reason: unknown, last: unknown): void {
-  if (!(reason instanceof TimeoutError) || !ownErrors().has(reason) || "cause" in reason || reason === last) return;
+  if (!(reason instanceof TimeoutError) || !ownErrors.has(reason) || "cause" in reason || reason === last) return;
   Object.defineProperties(reason, { cause: { value: last, writable: true }, [CAUSE_IS_HISTORY]: {} });
 }
 

@@ -4,7 +4,11 @@ import { shared, type Failure, type Fiber } from "../../runtime/index.js";
 // read it (inspect/trail-keeper.ts), so a bundle that has no reader neither holds nor runs it.
 
 /** Why `retry` stopped while it had attempts left. */
-export type RetryStop = "unwanted" | "maxDelay" | "budget";
+export const enum RetryStop {
+  Unwanted,
+  MaxDelay,
+  Budget,
+}
 
 /** A place that a failure passed. */
 export type Mark =
@@ -28,8 +32,8 @@ export interface TrailKeeper {
   branchesOf(fiber: Fiber): string[];
   /** Told of the failure whose error a runner rejects with. */
   rejected(failure: Failure): void;
-  /** Gives the lines of a stack trace for the steps that `failure` passed, where those were recorded. */
-  framesOf(failure: Failure): string[];
+  /** Gives the failure that a run has ended with, with the async functions that await the caller on its trail. */
+  awaited(failure: Failure): Failure;
 }
 
 export const trails = /* @__PURE__ */ shared<{ keeper?: TrailKeeper }>("trails", () => ({}));

@@ -40,3 +40,6 @@ export function traceOf(limit: number): Error {
   Reflect.set(Error, "stackTraceLimit", usual);
   return trace;
 }
+
+/** The lines of a stack trace that name awaiting functions. */
+export const asyncFramesOf = (trace: Error | undefined): string[] => trace?.stack?.match(/^ +at async .*/gm) ?? [];

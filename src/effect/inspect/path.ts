@@ -1,7 +1,6 @@
 import { clip, type Failure } from "../../runtime/index.js";
-import { asyncFramesOf } from "../errors/awaiters.js";
-import type { RetryStop } from "../errors/trail.js";
-import { placeOf, positionOf, userFramesOf } from "./frames.js";
+import { RetryStop } from "../errors/trail.js";
+import { asyncFramesOf, placeOf, positionOf, userFramesOf } from "./frames.js";
 import { counted, oneLine } from "./line.js";
 import { TRAIL_END, trailOf, type KeptMark } from "./trail-keeper.js";
 
@@ -18,8 +17,8 @@ function listOf(labels: readonly string[]): string {
 }
 
 function reasonFor(stop: RetryStop, asked: number | undefined): string {
-  if (stop === "maxDelay") return `the error asks to wait ${asked} ms, which is over maxDelay`;
-  return stop === "budget" ? "the budget is spent" : "the error is not one to retry";
+  if (stop === RetryStop.MaxDelay) return `the error asks to wait ${asked} ms, which is over maxDelay`;
+  return stop === RetryStop.Budget ? "the budget is spent" : "the error is not one to retry";
 }
 
 function linesOf(mark: KeptMark): string[] {
@@ -30,7 +29,9 @@ function linesOf(mark: KeptMark): string[] {
     case "yield":
       return yieldedAt ? [`at ${place(yieldedAt)}`] : [];
     case "retry":
-      return [`after ${counted(mark.attempts, "attempt")}${mark.stop ? `: ${reasonFor(mark.stop, mark.asked)}` : ""}`];
+      return [
+        `after ${counted(mark.attempts, "attempt")}${mark.stop === undefined ? "" : `: ${reasonFor(mark.stop, mark.asked)}`}`,
+      ];
     case "timeout":
       return [`timeout(${mark.ms}) ${mark.branches?.length ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
     case "step":
@@ -54,8 +55,6 @@ export function pathOf(failure: Failure, stack: unknown): string[] {
   const trail = trailOf(failure);
   const marks = trail.marks.map(linesOf);
   if (trail.omitted > 0) marks.splice(TRAIL_END, 0, [`… ${trail.omitted} more`]);
-  const awaiters = userFramesOf(asyncFramesOf(failure.awaiters).join("\n")).map(
-    (frame) => `awaited by ${place(frame)}`,
-  );
+  const awaiters = userFramesOf(asyncFramesOf(trail.awaiters).join("\n")).map((frame) => `awaited by ${place(frame)}`);
   return [...originOf(failure, stack), ...marks.flat(), ...awaiters].map((line) => `  ${line}`);
 }

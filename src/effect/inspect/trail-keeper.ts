@@ -1,14 +1,17 @@
-import { fail, isObject, onExit, outcome, replacing, shared, UNIT } from "../../runtime/index.js";
+import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, UNIT } from "../../runtime/index.js";
 import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
-import { trails, type Mark, type TrailKeeper } from "../errors/trail.js";
-import { traceOf } from "./frames.js";
+import { isMisuse } from "../errors/awaiters.js";
+import { RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
+import { asyncFramesOf, traceOf } from "./frames.js";
 
 /** The places that a failure passed, innermost first. A long trail keeps its two ends. */
 export interface Trail {
   readonly marks: readonly KeptMark[];
   /** How many marks were dropped from the middle. */
   readonly omitted: number;
+  /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run. */
+  readonly awaiters?: Error;
 }
 
 /** Where a generator stood. An Error's stack becomes text only when it is read, which costs far more than making it. */
@@ -66,7 +69,7 @@ function label(failure: Failure, named: Mark): Failure {
 function mark(failure: Failure, given: Mark): Failure {
   if (given.kind === "named") return label(failure, given);
   if (given.kind === "yield") return append(failure, { ...given, site: (awaitedSite = {}) });
-  const isForWait = given.kind === "retry" && given.stop === "maxDelay";
+  const isForWait = given.kind === "retry" && given.stop === RetryStop.MaxDelay;
   return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
 }
 
@@ -98,8 +101,16 @@ function branchesOf(top: Fiber): string[] {
   return [...branches];
 }
 
-const framesOf = (failure: Failure): string[] =>
-  trailOf(failure).marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+function awaited(failure: Failure): Failure {
+  const trail = { ...trailOf(failure), awaiters: new Error() } satisfies Trail;
+  const error = failure.error as Error;
+  const steps = trail.marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+  // These stacks have more to tell than the awaiters, so they are added to rather than replaced. The error may be frozen.
+  if ((steps.length > 0 || isMisuse(error)) && ownErrors.delete(error)) {
+    Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(trail.awaiters)].join("\n"));
+  }
+  return { ...failure, trail };
+}
 
 /** Has trails kept from now on. Gives, for each error that a runner rejects with, the failure of the latest such run. */
 export function keepTrails(): WeakMap<object, Failure> {
@@ -107,6 +118,6 @@ export function keepTrails(): WeakMap<object, Failure> {
   const rejected = (failure: Failure): void => {
     if (isObject(failure.raw)) rejections.set(failure.raw, failure);
   };
-  trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, framesOf } satisfies TrailKeeper;
+  trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, awaited } satisfies TrailKeeper;
   return rejections;
 }

@@ -13,7 +13,7 @@ import {
   type RunClock,
 } from "../../runtime/index.js";
 import { adviceOf, noteLastError, waitAskedBy } from "../errors/advice.js";
-import { marked, type RetryStop } from "../errors/trail.js";
+import { marked, RetryStop } from "../errors/trail.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { SUPERVISOR } from "../supervisor.js";
@@ -41,28 +41,6 @@ export interface RetryOptions<E = Error> {
   readonly budget?: RetryBudget | undefined;
 }
 
-/** The wait after attempt number `number`. Jitter shortens a backoff, but lengthens a wait that the error asked for. */
-function waitAfter(
-  number: number,
-  asked: number,
-  { delay, factor, maxDelay, jitter }: Backoff,
-  clock: RunClock,
-): number {
-  // `|| 0` is for zero times an overflowed factor.
-  const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
-  if (!jitter) return Math.max(asked, backoff);
-  const chance = clock.random();
-  const lengthened = Math.min(Math.ceil(asked * (1 + chance / 4)), maxDelay);
-  return Math.max(lengthened, Math.ceil(backoff * (1 - chance / 2)));
-}
-
-interface Backoff {
-  readonly delay: number;
-  readonly factor: number;
-  readonly maxDelay: number;
-  readonly jitter: boolean;
-}
-
 export function retry(source: Node, given: number | RetryOptions<unknown> | undefined): Node {
   const options = (
     given === undefined || isPlainObject(given) ? checkOptions("retry", given) : { retries: given }
@@ -76,11 +54,21 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
   checkOptionalFunction("retry", "onRetry", onRetry);
   const budget = checkBudget("retry", options.budget);
 
+  /** The wait after attempt number `number`. Jitter shortens a backoff, but lengthens a wait that the error asked for. */
+  function waitAfter(number: number, asked: number, clock: RunClock): number {
+    // `|| 0` is for zero times an overflowed factor.
+    const backoff = Math.min(delay * factor ** (number - 1) || 0, maxDelay, Number.MAX_SAFE_INTEGER);
+    if (!jitter) return Math.max(asked, backoff);
+    const chance = clock.random();
+    const lengthened = Math.min(Math.ceil(asked * (1 + chance / 4)), maxDelay);
+    return Math.max(lengthened, Math.ceil(backoff * (1 - chance / 2)));
+  }
+
   /** Why a failure is not tried again although attempts are left, if it is not. Otherwise the attempt has been paid for. */
   function reasonToStop(isWanted: unknown, asked: number): RetryStop | undefined {
-    if (!isWanted) return "unwanted";
-    if (asked > maxDelay) return "maxDelay";
-    return budget?.spend() === false ? "budget" : undefined;
+    if (!isWanted) return RetryStop.Unwanted;
+    if (asked > maxDelay) return RetryStop.MaxDelay;
+    return budget?.spend() === false ? RetryStop.Budget : undefined;
   }
 
   /** Runs attempt number `number` in a child, so that discarding it aborts its signals and no others. */
@@ -104,8 +92,8 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
       return flatMap(wanted, (isWanted: unknown) => {
         const asked = waitAskedBy(error);
         stop = reasonToStop(isWanted, asked);
-        if (stop) return fail(failure);
-        const ms = waitAfter(number, asked, { delay, factor, maxDelay, jitter }, fiber.clock);
+        if (stop !== undefined) return fail(failure);
+        const ms = waitAfter(number, asked, fiber.clock);
         fiber.emit("retry", { attempt: number, delay: ms });
         const told = notify(() => onRetry?.(error, number, ms));
         return flatMap(told, () => {

@@ -1,4 +1,4 @@
-import { declared, prepare, systemClock } from "../../runtime/index.js";
+import { declared, MAX_DELAY, prepare, systemClock } from "../../runtime/index.js";
 import type { Fiber, Node, OnEnd, RootFiber, RunClock } from "../../runtime/index.js";
 
 // Work that nobody waits for must not keep a process alive, so its timers are unreferenced. But it may hold a permit or
@@ -25,9 +25,6 @@ interface QuietTimer {
   cancel: () => void;
 }
 
-/** `setTimeout` fires at once when given more than this. Background work has ended long before. */
-const MAX_DELAY = 2 ** 31 - 1;
-
 /** Real time, with timers that do not keep the process alive until `surface` is called. */
 class QuietClock implements RunClock {
   #timers: Set<QuietTimer> | undefined = new Set();
@@ -51,6 +48,7 @@ class QuietClock implements RunClock {
       timers.delete(timer);
       fire();
     };
+    // Background work has ended long before the longest delay.
     const handle = setTimeout(expire, Math.min(ms, MAX_DELAY));
     (handle as { unref?(): void }).unref?.();
     const timer: QuietTimer = { fire, due: this.now() + ms, cancel: () => clearTimeout(handle) };

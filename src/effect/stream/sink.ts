@@ -1,4 +1,4 @@
-import { act, fail, flatMap, isThenable, nodeOf, onExit, outcome, shared, succeed, UNIT } from "../../runtime/index.js";
+import { act, fail, flatMap, nodeOf, onExit, outcome, shared, succeed, UNIT } from "../../runtime/index.js";
 import type { Failure, Fiber, Node } from "../../runtime/index.js";
 
 // A stream pushes its items into a sink, and takes the next from its source only when the sink is done with the last.
@@ -74,15 +74,15 @@ export function pushUnder(frame: Node, push: Push, item: unknown, fiber: Fiber):
 export const onValue = (push: Push): Node =>
   onExit(UNIT, (failure, value, fiber) => (failure === undefined ? push(value, fiber) : fail(failure)));
 
-/** Hands `result` to `next` once it has settled. `frame` is `onValue(next)`. */
-export function settle(result: unknown, next: Push, frame: Node, fiber: Fiber): Node | undefined {
-  if (!isThenable(result)) return next(result, fiber);
+/** Suspends the fiber for a promise, whose outcome goes to `frame`. */
+export function awaitUnder(frame: Node, promise: PromiseLike<unknown>, fiber: Fiber): undefined {
   fiber.push(frame);
-  return fiber.await(result);
+  return fiber.await(promise);
 }
 
-/** Whether a user's function may be called on the spot. If not, the interpreter must get a node, to pause or to unwind. */
-export const mayStep = (fiber: Fiber): boolean => fiber.cancellation === undefined && fiber.spendStep();
+/** Whether the next item may follow on the spot, for the price of one step. If not, `next` must go to the interpreter. */
+export const mayGoOn = (next: Node | undefined, fiber: Fiber): boolean =>
+  next === MORE && fiber.cancellation === undefined && fiber.spendStep();
 
 /** Repeats `round`, which is like a `Push`, until it fails or its outcome is that of `ENDED` or `STOPPED`. */
 export function loop(round: (fiber: Fiber) => Node | undefined): Node {
@@ -95,7 +95,7 @@ export function loop(round: (fiber: Fiber) => Node | undefined): Node {
     fiber.push(again);
     for (;;) {
       const next = round(fiber);
-      if (next !== MORE || !mayStep(fiber)) return next;
+      if (!mayGoOn(next, fiber)) return next;
     }
   }
   return act(run);

@@ -4,7 +4,7 @@ import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
 import { isAbort } from "../operators/awaited.js";
 import { acquisition, cleanUp, using } from "../operators/cleanup.js";
 import { opener, type Cursor } from "./cursor.js";
-import { ENDED, feed, flow, flowOf, loop, onValue, settle, STOP, STOPPED } from "./sink.js";
+import { awaitUnder, ENDED, feed, flow, flowOf, loop, mayGoOn, onValue, STOP, STOPPED } from "./sink.js";
 import type { Flow, Push, Sink } from "./sink.js";
 
 const SOURCES = "an iterable, an async iterable, or a web or Node stream";
@@ -47,8 +47,7 @@ function drain(cursor: Cursor, { push }: Sink, owner: Fiber): Node {
     const result = fiber.perform(PULL, next);
     if (!isThenable(result)) return receive(result, fiber);
     awaited = result;
-    fiber.push(arrival);
-    return fiber.await(result);
+    return awaitUnder(arrival, result, fiber);
   });
 }
 
@@ -58,17 +57,21 @@ export function pushAll(items: readonly unknown[], { push }: Sink): Node {
   return loop((fiber) => (index < items.length ? push(items[index++], fiber) : ENDED));
 }
 
-const nothing = (): undefined => undefined;
+const nothing = (): unknown => undefined;
 
-/** Like `drain`, for an array, which has nothing to close and is quicker to read by index. */
+/** Like `drain`, for an array, which has nothing to close and is quicker to read by index, many items in a round. */
 function drainArray(items: readonly unknown[], { push }: Sink): Node {
   let index = 0;
-  const pushNext: Push = (_, fiber) => push(items[index++], fiber);
-  const arrival = onValue(pushNext);
+  const arrival = onValue((_, fiber) => push(items[index++], fiber));
   return loop((fiber) => {
-    if (index >= items.length) return ENDED;
-    // An item may itself be a promise, so observers are shown a pull that gives nothing.
-    return settle(fiber.perform(PULL, nothing), pushNext, arrival, fiber);
+    while (index < items.length) {
+      // An item may itself be a promise, so observers are shown a pull that gives nothing.
+      const pull = fiber.perform(PULL, nothing);
+      if (isThenable(pull)) return awaitUnder(arrival, pull, fiber);
+      const next = push(items[index++], fiber);
+      if (!mayGoOn(next, fiber)) return next;
+    }
+    return ENDED;
   });
 }
 

@@ -3,35 +3,19 @@ import { readyValue, show, UNIT, type Fiber, type Node } from "../../runtime/ind
 import { reject } from "../arguments.js";
 import { marked, trails } from "../errors/trail.js";
 import { finish, type Heeded } from "../operators/observe.js";
-import {
-  before,
-  feed,
-  feedThen,
-  flow,
-  flowOf,
-  mayStep,
-  MORE,
-  onValue,
-  pushUnder,
-  settle,
-  STOP,
-  STOPPED,
-} from "./sink.js";
+import { awaitUnder, before, feed, feedThen, flow, flowOf, MORE, onValue, pushUnder, STOP, STOPPED } from "./sink.js";
 import type { Flow, Push, Sink } from "./sink.js";
 
 // The stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a
-// time, that state may hold the item in hand.
+// time, that state may hold the item in hand. They share no wrapper, since the extra call would double their cost.
 
 /** A user's function of an item and its place. */
 export type ItemCallback = (item: unknown, index: number) => unknown;
 
 export type Reducer = (total: unknown, item: unknown) => unknown;
 
-/** Makes a step of a `Push` that calls a user's function: it is paid for, and does not start after a cancellation. */
-function step(push: Push): Push {
-  const later = (item: unknown): Node => act((fiber) => push(item, fiber));
-  return (item, fiber) => (mayStep(fiber) ? push(item, fiber) : later(item));
-}
+/** For a stage that finds its fiber cancelled, and so must call no function of the user's. */
+const unwind = (fiber: Fiber): Node => fail(fiber.abortSignals());
 
 /** A stream through one stage. */
 export const through = (source: Flow, name: string, detail: unknown, stage: (next: Push) => Push): Flow =>
@@ -40,23 +24,35 @@ export const through = (source: Flow, name: string, detail: unknown, stage: (nex
 export function mapping(callback: ItemCallback, next: Push): Push {
   const frame = onValue(next);
   let index = 0;
-  return step((item, fiber) => settle(callback(item, index++), next, frame, fiber));
+  return (item, fiber) => {
+    if (fiber.cancellation !== undefined) return unwind(fiber);
+    const result = callback(item, index++);
+    return isThenable(result) ? awaitUnder(frame, result, fiber) : next(result, fiber);
+  };
 }
 
 /** Passes on the items for which `predicate` holds, and for any other gives `otherwise()`. */
 export function filtering(predicate: ItemCallback, otherwise: () => Node, next: Push): Push {
   let inHand: unknown;
   let index = 0;
-  const decide: Push = (holds, fiber) => (holds ? next(inHand, fiber) : otherwise());
-  const frame = onValue(decide);
-  return step((item, fiber) => settle(predicate((inHand = item), index++), decide, frame, fiber));
+  const frame = onValue((holds, fiber) => (holds ? next(inHand, fiber) : otherwise()));
+  return (item, fiber) => {
+    if (fiber.cancellation !== undefined) return unwind(fiber);
+    const holds = predicate(item, index++);
+    if (!isThenable(holds)) return holds ? next(item, fiber) : otherwise();
+    inHand = item;
+    return awaitUnder(frame, holds, fiber);
+  };
 }
 
 export function scanning(reducer: Reducer, initial: unknown, next: Push): Push {
   let total = initial;
-  const keep: Push = (value, fiber) => next((total = value), fiber);
-  const frame = onValue(keep);
-  return step((item, fiber) => settle(reducer(total, item), keep, frame, fiber));
+  const frame = onValue((value, fiber) => next((total = value), fiber));
+  return (item, fiber) => {
+    if (fiber.cancellation !== undefined) return unwind(fiber);
+    const result = reducer(total, item);
+    return isThenable(result) ? awaitUnder(frame, result, fiber) : next((total = result), fiber);
+  };
 }
 
 /** Calls a listener, finishes whatever it returns, and passes the item on. */
@@ -64,13 +60,14 @@ export function peeking(listener: ItemCallback, heeded: Heeded, next: Push): Pus
   let inHand: unknown;
   let index = 0;
   const frame = onValue((_, fiber) => next(inHand, fiber));
-  return step((item, fiber) => {
+  return (item, fiber) => {
+    if (fiber.cancellation !== undefined) return unwind(fiber);
     const result = listener(item, index++);
     if (!isObject(result)) return next(item, fiber);
     inHand = item;
     fiber.push(frame);
     return finish(result, heeded, fiber);
-  });
+  };
 }
 
 /** Takes what `flatMap` or `recoverWith` was given: a step, whose value goes to `one`, a Stream, or a promise of either. */
@@ -86,8 +83,7 @@ export function expander(where: string, one: Push, many: (inner: Flow) => Node):
     const inner = flowOf(given);
     if (inner !== undefined) return many(inner);
     if (!isThenable(given)) throw notExpandable(where, given);
-    fiber.push(onValue(expand));
-    return fiber.await(given);
+    return awaitUnder(onValue(expand), given, fiber);
   };
   return expand;
 }
@@ -104,7 +100,7 @@ export const flatMapping = (where: string, callback: ItemCallback, sink: Sink): 
   before(sink, (next) => {
     const expand = expander(where, next, (inner) => feed(inner, sink));
     let index = 0;
-    return step((item, fiber) => expand(callback(item, index++), fiber));
+    return (item, fiber) => (fiber.cancellation !== undefined ? unwind(fiber) : expand(callback(item, index++), fiber));
   });
 
 /** Like `through`, for a stage that may stop its source by giving `stop()`. To the sink that is a plain end. */

@@ -19,8 +19,12 @@ export interface Resumption {
 }
 
 const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+/** In Node, a decoder that streams is far slower for ASCII and for short texts, and quicker for the rest. */
+const STREAMING_UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const SHORT_TEXT = 1024;
 const BYTE_ORDER_MARK = 0xfeff;
 const SPACE = 0x20;
+const COLON = 0x3a;
 /** In UTF-8, for each unit of a string. */
 const MOST_BYTES = 3;
 
@@ -35,6 +39,7 @@ export class EventParser implements Parser {
   #nextCr = 0;
   #nextLf = 0;
   #isAtStart = true;
+  #wasAscii = true;
   /** Whether the lines ended in a CR, whose LF may yet come. */
   #endedInCr = false;
 
@@ -59,13 +64,21 @@ export class EventParser implements Parser {
     this.#unread.add(chunk);
     if (last < 0) return;
 
-    const text = UTF8.decode(this.#unread.take(earlier + last + 1));
+    const text = this.#decode(this.#unread.take(earlier + last + 1));
     const first = text.charCodeAt(0);
     this.#position = (this.#isAtStart && first === BYTE_ORDER_MARK) || (this.#endedInCr && first === LF) ? 1 : 0;
     this.#isAtStart = false;
     this.#endedInCr = chunk[last] === CR;
     this.#text = text;
     this.#nextCr = this.#nextLf = -1;
+  }
+
+  /** The lines end in a line break, so the streaming decoder is left holding nothing. */
+  #decode(lines: Uint8Array): string {
+    const text =
+      this.#wasAscii || lines.length < SHORT_TEXT ? UTF8.decode(lines) : STREAMING_UTF8.decode(lines, { stream: true });
+    this.#wasAscii = text.length === lines.length;
+    return text;
   }
 
   /** An event that no blank line has ended is dropped. */
@@ -77,10 +90,8 @@ export class EventParser implements Parser {
     const text = this.#text;
     while (this.#position < text.length) {
       const start = this.#position;
-      if (this.#nextCr < start) this.#nextCr = find(text, "\r", start);
-      if (this.#nextLf < start) this.#nextLf = find(text, "\n", start);
-      const end = Math.min(this.#nextCr, this.#nextLf);
-      this.#position = this.#nextLf === end + 1 ? end + 2 : end + 1;
+      const end = text.charCodeAt(start) === LF ? start : this.#endOfLine(text, start);
+      this.#position = end === this.#nextCr && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
       if (end > start) this.#readField(text, start, end);
       else {
         const event = this.#dispatch();
@@ -91,14 +102,21 @@ export class EventParser implements Parser {
     return undefined;
   }
 
+  /** Each search is remembered, so that text with no CR, or no LF, is searched for one only once. */
+  #endOfLine(text: string, start: number): number {
+    if (this.#nextCr < start) this.#nextCr = find(text, "\r", start);
+    if (this.#nextLf < start) this.#nextLf = find(text, "\n", start);
+    return Math.min(this.#nextCr, this.#nextLf);
+  }
+
   #readField(text: string, start: number, end: number): void {
     if (this.#mayBeOver(MOST_BYTES * (end - start))) this.#checkSize(byteLength(text.slice(start, end)));
-    if (text.startsWith("data:", start)) return this.#addData(valueOf(text, start + "data:".length, end));
+    if (isDataAt(text, start)) return this.#addData(valueOf(text, start + "data:".length, end));
 
-    const line = text.slice(start, end);
-    const colon = find(line, ":", 0);
-    const name = line.slice(0, colon);
-    const value = valueOf(line, colon + 1, line.length);
+    let colon = start;
+    while (colon < end && text.charCodeAt(colon) !== COLON) colon++;
+    const name = text.slice(start, colon);
+    const value = colon < end ? valueOf(text, colon + 1, end) : "";
     if (name === "event") this.#event = value;
     else if (name === "id" && !value.includes("\0")) this.#id = value;
     else if (name === "retry" && /^\d+$/.test(value)) this.resumption.retryMs = Number(value);
@@ -134,6 +152,10 @@ function find(text: string, char: string, from: number): number {
   const index = text.indexOf(char, from);
   return index < 0 ? text.length : index;
 }
+
+/** Whether a line starts with "data:", as most do. It takes a fraction of the time of `startsWith`. */
+const isDataAt = (text: string, at: number): boolean =>
+  text[at] === "d" && text[at + 1] === "a" && text[at + 2] === "t" && text[at + 3] === "a" && text[at + 4] === ":";
 
 const valueOf = (text: string, start: number, end: number): string =>
   text.slice(text.charCodeAt(start) === SPACE ? start + 1 : start, end);

@@ -1,7 +1,8 @@
 import { checkCount, checkOptions } from "../../../effect/arguments.js";
 import { cleanUp } from "../../../effect/operators/cleanup.js";
 import { activity } from "../../../effect/operators/transform.js";
-import { ENDED, flow, loop, MORE, onValue, type Flow, type Push, type Sink } from "../../../effect/stream/sink.js";
+import { awaitUnder, ENDED, flow, loop, MORE, onValue } from "../../../effect/stream/sink.js";
+import type { Flow, Push, Sink } from "../../../effect/stream/sink.js";
 import { beginUnrepeatable } from "../../../effect/unrepeatable.js";
 import { act, flatMap, outcome, UNIT, type Fiber, type Node } from "../../../runtime/index.js";
 import type { Changes, Opener, OpenReply } from "../open.js";
@@ -69,7 +70,6 @@ export function parsed(reply: OpenReply, parser: Parser, push: Push): Node {
     const item = parser.next();
     if (item !== undefined) return push(item, fiber);
     if (hasEnded) return ENDED;
-    fiber.push(arrival);
-    return fiber.await(reply.next());
+    return awaitUnder(arrival, reply.next(), fiber);
   });
 }

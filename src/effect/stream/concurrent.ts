@@ -2,10 +2,11 @@ import { act, isThenable, succeed, type Failure, type Fiber, type Node } from ".
 import { checkFunction, checkOptions, reject } from "../arguments.js";
 import { concurrencyOf, type Branches, type ConcurrencyOptions } from "../operators/concurrent.js";
 import { finish } from "../operators/observe.js";
+import { mapping, type ItemCallback } from "./joined.js";
 import { Relay, type Lane, type RelayOptions } from "./relay.js";
-import { before, feed, flow, flowOf, MORE, onValue, sinkOf, type Flow, type Sink } from "./sink.js";
+import { feed, flow, flowOf, MORE, onValue, sinkOf, type Flow, type Sink } from "./sink.js";
 import { pushAll } from "./sources.js";
-import { expander, flatMapping, mapping, peeking, type ItemCallback } from "./stages.js";
+import { expander, flatMapping, peeking } from "./stages.js";
 
 /** How many items a Stream's `map` or `flatMap` works on at once. `concurrency` defaults to 1. */
 export interface StreamMapOptions extends ConcurrencyOptions {
@@ -61,11 +62,8 @@ export function map(source: Flow, callback: ItemCallback, options?: StreamMapOpt
     const result = callback(item, index);
     return isThenable(result) ? fiber.await(result) : succeed(result);
   };
-  const open = (sink: Sink): Node => {
-    if (spread.width > 1) return spreadOut(source, sink, spread, work);
-    const mapped = before(sink, (next) => mapping(callback, next));
-    return feed(source, mapped);
-  };
+  const open = (sink: Sink): Node =>
+    spread.width > 1 ? spreadOut(source, sink, spread, work) : feed(source, mapping(callback, sink));
   return flow(open, source, "map", callback);
 }
 

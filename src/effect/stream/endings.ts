@@ -3,7 +3,7 @@ import { checkFunction } from "../arguments.js";
 import { concurrencyOf, type ConcurrencyOptions } from "../operators/concurrent.js";
 import { visit } from "./concurrent.js";
 import { feed, MORE, sinkOf, type Flow } from "./sink.js";
-import { scanning, type ItemCallback, type Reducer } from "./stages.js";
+import { scanning, type ItemCallback, type Reducer } from "./joined.js";
 
 /** Runs `node`, and gives what `result` has by then. */
 const giving = (node: Node, result: () => unknown): Node => onExit(node, (failure) => outcome(failure, result()));
@@ -22,7 +22,7 @@ export function reduce(source: Flow, reducer: Reducer, initial: unknown): Node {
       total = value;
       return MORE;
     };
-    return giving(feed(source, sinkOf(scanning(reducer, initial, keep))), () => total);
+    return giving(feed(source, scanning(reducer, initial, sinkOf(keep))), () => total);
   };
   return act(action, source, "reduce", reducer);
 }

@@ -7,7 +7,7 @@ import { flatten } from "./concurrent.js";
 import { Reading } from "./reading.js";
 import { flow } from "./sink.js";
 import { itemsOf } from "./sources.js";
-import type { ItemCallback } from "./stages.js";
+import type { ItemCallback } from "./joined.js";
 
 /** How a `stream` runs. `concurrency` defaults to 1. */
 export interface StreamOptions extends ConcurrencyOptions, RunOptions {

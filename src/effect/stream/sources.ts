@@ -67,7 +67,7 @@ function drainArray(items: readonly unknown[], { push }: Sink): Node {
     while (index < items.length) {
       // An item may itself be a promise, so observers are shown a pull that gives nothing.
       const pull = fiber.perform(PULL, nothing);
-      if (isThenable(pull)) return awaitUnder(arrival, pull, fiber);
+      if (pull !== undefined && isThenable(pull)) return awaitUnder(arrival, pull, fiber);
       const next = push(items[index++], fiber);
       if (!mayGoOn(next, fiber)) return next;
     }
@@ -129,7 +129,12 @@ function madeBy(make: (context: unknown) => unknown, sink: Sink): Node {
   };
   const closeLate = (source: unknown): Node => map(UNIT, () => flowOf(source) ?? open(source).close(undefined));
   // It has no name, since a source that an observer hid from us would stay open. Failing the first pull does as well.
-  return act(acquisition(acquire, hold, closeLate));
+  const reading = act(acquisition(acquire, hold, closeLate));
+  return onExit(reading, (failure, value) => {
+    // A cancellation aborts it by itself, with its own reason.
+    if (failure ? !failure.cancelled : value === STOP) abandon();
+    return outcome(failure, value);
+  });
 }
 
 export function from(source: unknown): Flow {

@@ -3,57 +3,28 @@ import { readyValue, show, UNIT, type Fiber, type Node } from "../../runtime/ind
 import { reject } from "../arguments.js";
 import { marked, trails } from "../errors/trail.js";
 import { finish, type Heeded } from "../operators/observe.js";
-import { awaitUnder, before, feed, feedThen, flow, flowOf, MORE, onValue, pushUnder, STOP, STOPPED } from "./sink.js";
+import { filtering, mapping, scanning, type ItemCallback, type Reducer } from "./joined.js";
+import {
+  awaitUnder,
+  before,
+  feed,
+  feedThen,
+  flow,
+  flowOf,
+  MORE,
+  onValue,
+  pushUnder,
+  sinkOf,
+  STOP,
+  STOPPED,
+} from "./sink.js";
 import type { Flow, Push, Sink } from "./sink.js";
 
-// The stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a
-// time, that state may hold the item in hand. They share no wrapper, since the extra call would double their cost.
-
-/** A user's function of an item and its place. */
-export type ItemCallback = (item: unknown, index: number) => unknown;
-
-export type Reducer = (total: unknown, item: unknown) => unknown;
+// The other stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a
+// time, that state may hold the item in hand.
 
 /** For a stage that finds its fiber cancelled, and so must call no function of the user's. */
 const unwind = (fiber: Fiber): Node => fail(fiber.abortSignals());
-
-/** A stream through one stage. */
-export const through = (source: Flow, name: string, detail: unknown, stage: (next: Push) => Push): Flow =>
-  flow((sink) => feed(source, before(sink, stage)), source, name, detail);
-
-export function mapping(callback: ItemCallback, next: Push): Push {
-  const frame = onValue(next);
-  let index = 0;
-  return (item, fiber) => {
-    if (fiber.cancellation !== undefined) return unwind(fiber);
-    const result = callback(item, index++);
-    return isThenable(result) ? awaitUnder(frame, result, fiber) : next(result, fiber);
-  };
-}
-
-/** Passes on the items for which `predicate` holds, and for any other gives `otherwise()`. */
-export function filtering(predicate: ItemCallback, otherwise: () => Node, next: Push): Push {
-  let inHand: unknown;
-  let index = 0;
-  const frame = onValue((holds, fiber) => (holds ? next(inHand, fiber) : otherwise()));
-  return (item, fiber) => {
-    if (fiber.cancellation !== undefined) return unwind(fiber);
-    const holds = predicate(item, index++);
-    if (!isThenable(holds)) return holds ? next(item, fiber) : otherwise();
-    inHand = item;
-    return awaitUnder(frame, holds, fiber);
-  };
-}
-
-export function scanning(reducer: Reducer, initial: unknown, next: Push): Push {
-  let total = initial;
-  const frame = onValue((value, fiber) => next((total = value), fiber));
-  return (item, fiber) => {
-    if (fiber.cancellation !== undefined) return unwind(fiber);
-    const result = reducer(total, item);
-    return isThenable(result) ? awaitUnder(frame, result, fiber) : next((total = result), fiber);
-  };
-}
 
 /** Calls a listener, finishes whatever it returns, and passes the item on. */
 export function peeking(listener: ItemCallback, heeded: Heeded, next: Push): Push {
@@ -103,7 +74,7 @@ export const flatMapping = (where: string, callback: ItemCallback, sink: Sink): 
     return (item, fiber) => (fiber.cancellation !== undefined ? unwind(fiber) : expand(callback(item, index++), fiber));
   });
 
-/** Like `through`, for a stage that may stop its source by giving `stop()`. To the sink that is a plain end. */
+/** Feeds a sink through a stage that may stop its source by giving `stop()`. To the sink that is a plain end. */
 function limited(source: Flow, sink: Sink, stage: (stop: () => Node, next: Push) => Push): Node {
   let hasStopped = false;
   const stop = (): Node => {
@@ -124,12 +95,24 @@ export function take(source: Flow, count: number): Flow {
 }
 
 export function takeWhile(source: Flow, predicate: ItemCallback): Flow {
-  const taking = (stop: () => Node, next: Push): Push => filtering(predicate, stop, next);
+  const taking = (stop: () => Node, next: Push): Push => {
+    let inHand: unknown;
+    const decide = sinkOf((holds, fiber) => (holds ? next(inHand, fiber) : stop()));
+    return mapping((item, index) => predicate((inHand = item), index), decide).push;
+  };
   return flow((sink) => limited(source, sink, taking), source, "takeWhile", predicate);
 }
 
 export const filter = (source: Flow, predicate: ItemCallback): Flow =>
-  through(source, "filter", predicate, (next) => filtering(predicate, () => MORE, next));
+  flow((sink) => feed(source, filtering(predicate, sink)), source, "filter", predicate);
+
+export const scan = (source: Flow, reducer: Reducer, initial: unknown): Flow =>
+  flow((sink) => feed(source, scanning(reducer, initial, sink)), source, "scan", reducer);
+
+export function peek(source: Flow, listener: (item: unknown) => unknown): Flow {
+  const stage = (next: Push): Push => peeking((item) => listener(item), "lazy steps", next);
+  return flow((sink) => feed(source, before(sink, stage)), source, "peek", listener);
+}
 
 export function recoverWith(source: Flow, handler: (error: unknown, delivered: number) => unknown): Flow {
   const open = (sink: Sink): Node =>

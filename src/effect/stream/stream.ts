@@ -12,8 +12,8 @@ import { idleTimeout } from "./idle-timeout.js";
 import { Reading, toWebStream } from "./reading.js";
 import type { Flow } from "./sink.js";
 import { from, paginate, withResource } from "./sources.js";
-import { filter, named, peeking, recoverWith, scanning, take, takeWhile, through } from "./stages.js";
-import type { ItemCallback, Reducer } from "./stages.js";
+import { filter, named, peek, recoverWith, scan, take, takeWhile } from "./stages.js";
+import type { ItemCallback, Reducer } from "./joined.js";
 
 /** How a Stream tells the compiler its types. */
 export interface StreamTypes<A, E, R> {
@@ -157,9 +157,7 @@ export class Stream<out A, out E = Error, out R = never> {
 
   /** Looks at each item, and keeps it. A returned promise or lazy step is finished first, and its failure is the Stream's. */
   peek<X>(callback: (item: A) => X): Stream<A, E | ErrorOf<Lazy<X>>, R | NeedsOf<Lazy<X>>> {
-    checkFunction("peek", "callback", callback);
-    const listener = (item: unknown): unknown => callback(item as A);
-    return new Stream(through(this.#flow, "peek", callback, (next) => peeking(listener, "lazy steps", next)));
+    return new Stream(peek(this.#flow, checkFunction("peek", "callback", callback as (item: unknown) => unknown)));
   }
 
   /** The first `count` items. The source is then closed, without being asked for another. */
@@ -177,8 +175,7 @@ export class Stream<out A, out E = Error, out R = never> {
 
   /** The running total after each item. `initial` itself is not an item, and every run starts from that same value. */
   scan<B>(callback: (total: B, item: A) => Awaitable<B>, initial: B): Stream<B, E, R> {
-    const reducer = checkFunction("scan", "callback", callback as Reducer);
-    return new Stream(through(this.#flow, "scan", callback, (next) => scanning(reducer, initial, next)));
+    return new Stream(scan(this.#flow, checkFunction("scan", "callback", callback as Reducer), initial));
   }
 
   /** Groups items into arrays of `size`. A shorter one goes out after `within` ms, at the end, and before a failure. */

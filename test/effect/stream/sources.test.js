@@ -68,6 +68,16 @@ describe("Stream.from", () => {
     expect(signal.reason).to.be.instanceOf(TimeoutError);
   });
 
+  it("aborts its signal when the source fails, or is a Stream that is cut short", async () => {
+    const signals = [];
+    const made = (source) => Stream.from(({ signal }) => (signals.push(signal), source));
+    await made(new ReadableStream({ pull: (it) => it.error(new Error("broken")) }))
+      .toArray()
+      .run();
+    await all(made(Stream.from([1, 2])).take(1));
+    expect(signals.map(({ aborted }) => aborted)).to.eql([true, true]);
+  });
+
   it("tells its function the time that is left", async () => {
     const stream = Stream.from(({ timeLeft }) => [timeLeft]);
     expect(await stream.toArray().timeout(70).get({ clock: virtualClock() })).to.eql([70]);

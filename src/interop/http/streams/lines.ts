@@ -1,6 +1,5 @@
 import { isPlainObject } from "../../../effect/arguments.js";
-import { MORE, type Push } from "../../../effect/stream/sink.js";
-import { mapping } from "../../../effect/stream/stages.js";
+import { filtering, mapping } from "../../../effect/stream/joined.js";
 import { fromFlow, type Stream } from "../../../effect/stream/stream.js";
 import type { DecodeError } from "../errors.js";
 import { openerOf, type OpenReply } from "../open.js";
@@ -52,12 +51,11 @@ export function ndjson(request: unknown, second?: unknown, third?: LinesOptions)
   const schema = isOptions && !("~standard" in second) ? undefined : checkSchema("ndjson", second);
   const maxLength = maxLengthOf("ndjson", isOptions ? second : third);
   return fromFlow(
-    flowOver(opener, "ndjson", ({ push }) =>
+    flowOver(opener, "ndjson", (sink) =>
       connected(opener, { accept: NDJSON }, (reply) => {
         const parser = parserOf(reply, maxLength, true);
-        const pushValue = mapping((line) => reply.parse(line as string, schema, parser.complain), push);
-        const pushLine: Push = (line, fiber) => (/\S/.test(line as string) ? pushValue(line, fiber) : MORE);
-        return parsed(reply, parser, pushLine);
+        const values = mapping((line) => reply.parse(line as string, schema, parser.complain), sink);
+        return parsed(reply, parser, filtering((line) => /\S/.test(line as string), values).push);
       }),
     ),
   );

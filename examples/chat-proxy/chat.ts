@@ -1,7 +1,7 @@
 // POST /chat passes on a model's tokens, from the backup if the primary fails before its first one.
 import { Hono } from "hono";
-import { explain, Try } from "tryline";
-import { bearer, formatEvent, http, sse, type HttpClient } from "tryline/http";
+import { explain, Try, type Stream } from "tryline";
+import { bearer, formatEvent, http, sse, type HttpClient, type ServerSentEvent } from "tryline/http";
 import { z } from "zod";
 
 const Grant = z.object({ token: z.string(), expiresInMs: z.number().optional() });
@@ -15,11 +15,13 @@ export function provider(baseUrl: string, key: string): HttpClient {
 }
 
 export function chat(primary: HttpClient, backup: HttpClient, idleMs: number): Hono {
-  return new Hono().post("/chat", async (c) => {
+  const app = new Hono();
+  app.post("/chat", async (c) => {
     const question = Question.safeParse(await c.req.json().catch(() => undefined));
     if (!question.success) return c.json({ error: 'Send JSON such as { "prompt": "Hello" }' }, 400);
 
-    const tokens = (api: HttpClient) => sse(api.post("/chat", { json: question.data })).idleTimeout(idleMs);
+    const tokens = (api: HttpClient): Stream<ServerSentEvent> =>
+      sse(api.post("/chat", { json: question.data })).idleTimeout(idleMs);
     const events = tokens(primary)
       .recoverWith((error, delivered) => (delivered ? Try.failure(error) : tokens(backup)))
       .recoverWith((error, delivered) => {
@@ -35,4 +37,5 @@ export function chat(primary: HttpClient, backup: HttpClient, idleMs: number): H
       () => c.json({ error: "No provider answered" }, 502),
     );
   });
+  return app;
 }

@@ -4,20 +4,7 @@ import { reject } from "../arguments.js";
 import { marked, trails } from "../errors/trail.js";
 import { finish, type Heeded } from "../operators/observe.js";
 import { filtering, mapping, scanning, type ItemCallback, type Reducer } from "./joined.js";
-import {
-  awaitUnder,
-  before,
-  feed,
-  feedThen,
-  flow,
-  flowOf,
-  MORE,
-  onValue,
-  pushUnder,
-  sinkOf,
-  STOP,
-  STOPPED,
-} from "./sink.js";
+import { awaitUnder, before, feed, feedThen, flow, flowOf, onValue, pushUnder, sinkOf, STOP, STOPPED } from "./sink.js";
 import type { Flow, Push, Sink } from "./sink.js";
 
 // The other stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a

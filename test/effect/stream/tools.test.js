@@ -16,7 +16,7 @@ describe("a Stream, in the explorer,", () => {
         }
       });
       const items = [];
-      const chain = source
+      const program = source
         .flatMap((n) => Try.of(async () => n), { concurrency: 2 })
         .idleTimeout(10)
         .batch({ size: 2, within: 5 })
@@ -25,14 +25,14 @@ describe("a Stream, in the explorer,", () => {
         expect(items).to.eql([1, 2, 3].slice(0, ok ? 3 : items.length));
         expect(open).to.equal(0);
       };
-      return { chain, check };
+      return { program, check };
     };
     expect((await explore(scenario, { faults: 2, maxRuns: 500 })).runs).to.be.above(50);
   });
 
   it("has its source failed, even if that is an array", async () => {
     const scenario = () => ({
-      chain: Stream.from([1, 2])
+      program: Stream.from([1, 2])
         .recoverWith(() => Stream.from([]))
         .toArray(),
       check: ({ ok, value }) => ok && expect(value).to.eql([1, 2]),

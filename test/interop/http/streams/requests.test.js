@@ -5,7 +5,7 @@ import { DecodeError, http, lines, ndjson, NetworkError, pages, sse } from "tryl
 import { z } from "zod";
 import { deferred, flush, rejection } from "../../../support/helpers.js";
 import { manualClock, onEachTransport, pour, replying, serve } from "../server.js";
-import { outcomeOf, reportOf } from "./chunks.js";
+import { outcomeOf, replyOf, reportOf } from "./chunks.js";
 
 const EVENTS = { "content-type": "text/event-stream" };
 const dataOf = (stream) => stream.map(({ data }) => data);
@@ -261,7 +261,7 @@ onEachTransport("streamed replies", () => {
 });
 
 describe("the Streams of tryline/http", () => {
-  const request = http.get("http://127.0.0.1/feed");
+  const request = replyOf([]);
 
   it("print with their request", () => {
     expect(toText(sse(request).idleTimeout(5).toArray())).to.equal("GET /feed\nsse\nidleTimeout(5)\ntoArray");

@@ -2,10 +2,8 @@
 // It exits with 1 unless every request is answered, the gateway recovers, its heap stays flat and it shuts down cleanly.
 // Usage: node bench/gateway.js [outages]
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { fileURLToPath } from "node:url";
 import autocannon from "autocannon";
+import { GATEWAY, STAND_IN, start } from "./gateway/processes.js";
 
 const OUTAGES = Number(process.argv[2] ?? 4);
 /** Outages before the heap is first read, which fill the cache and let the compiler settle. */
@@ -18,36 +16,11 @@ const USERS = 5_000;
 const MAX_BYTES_PER_REQUEST = 100;
 assert(Number.isInteger(OUTAGES) && OUTAGES >= 1 && OUTAGES <= 100, "outages must be a whole number from 1 to 100");
 
-/** Loaded into each child, so that the example itself needs no code for measuring. */
-const PROBE = `
-  process.on("disconnect", () => process.exit());
-  process.on("message", async () => {
-    for (let round = 0; round < 4; round++) await new Promise((resolve) => setTimeout(resolve, 50)).then(() => gc());
-    process.send(process.memoryUsage().heapUsed);
-  });
-`;
-
-const children = new Set();
-process.on("exit", () => children.forEach((child) => child.kill("SIGKILL")));
 setTimeout(() => assert.fail("The drive did not end in time"), (WARM_UP + OUTAGES) * 120_000).unref();
 
-async function start(name, env) {
-  const flags = ["--import=tsx", "--expose-gc", `--import=data:text/javascript,${encodeURIComponent(PROBE)}`];
-  const child = spawn(process.execPath, [...flags, `examples/gateway/${name}.ts`], {
-    cwd: fileURLToPath(new URL("..", import.meta.url)),
-    env: { ...process.env, HOST: "127.0.0.1", PORT: "0", ...env },
-    stdio: ["ignore", "pipe", "inherit", "ipc"],
-  });
-  children.add(child);
-  const exited = once(child, "exit").finally(() => children.delete(child));
-  const [line] = await Promise.race([once(child.stdout, "data"), exited]);
-  const [url, port] = /http:\S+:(\d+)/.exec(line) ?? assert.fail(`${name} did not start`);
-  return { child, url, port, stop: (signal) => (child.kill(signal), exited) };
-}
-
-const users = await start("stand-in");
-let orders = await start("stand-in");
-const gateway = await start("main", { USERS_URL: users.url, ORDERS_URL: orders.url });
+const users = await start(STAND_IN);
+let orders = await start(STAND_IN);
+const gateway = await start(GATEWAY, { USERS_URL: users.url, ORDERS_URL: orders.url });
 
 const statuses = {};
 let sent = 0;
@@ -75,15 +48,14 @@ async function drive(midway) {
 
 async function outage() {
   assert((await drive(() => orders.stop("SIGKILL"))) > 0, "The outage was not felt");
-  let failed = await drive(async () => (orders = await start("stand-in", { PORT: orders.port })));
+  let failed = await drive(async () => (orders = await start(STAND_IN, { PORT: orders.port })));
   for (const deadline = Date.now() + 30_000; failed > 0; failed = await drive()) {
     assert(Date.now() < deadline, "The gateway did not recover");
   }
 }
 
 async function sample() {
-  gateway.child.send("heap");
-  const [heap] = await once(gateway.child, "message");
+  const heap = await gateway.ask("heap");
   console.log(`${String(sent).padStart(8)} requests, heap ${(heap / 2 ** 20).toFixed(2)} MiB`);
   return { heap, sent };
 }

@@ -1,7 +1,8 @@
 // What the service does, with no word of how it is served.
-import { bulkhead, cache, circuitBreaker, TaggedError, Try } from "tryline";
+import { adaptiveLimit, cache, circuitBreaker, retryBudget, TaggedError, Try } from "tryline";
 import type { CircuitOpenError, OverloadedError, Policy } from "tryline";
-import { http, type DecodeError, type HttpFailure } from "tryline/http";
+import { http, type DecodeError, type HttpClient, type HttpFailure } from "tryline/http";
+import { undiciTransport } from "tryline/undici";
 import { z } from "zod";
 
 const User = z.object({ id: z.string(), name: z.string() });
@@ -22,36 +23,46 @@ export type LoadAccount = (id: string) => Try<Account, AccountFailure>;
 /** How long a request may take in all, with its queueing and retries. */
 export const DEADLINE = 2_000;
 
-/** Each upstream gets its own breaker and bulkhead, so that one in trouble cannot use up what the other needs. */
+// Each upstream gets its own budget, breaker and limit, so that one in trouble cannot use up what the other needs.
+
+const clientOf = (baseUrl: string): HttpClient =>
+  http.create({
+    baseUrl,
+    transport: undiciTransport(),
+    // A call cut off by the deadline is cancelled, which no breaker counts. This shorter timeout is a failure, which it does.
+    timeout: 700,
+    retry: { retries: 1, delay: 50, maxDelay: 200, budget: retryBudget() },
+  });
+
 function protect(name: string): Policy<CircuitOpenError | OverloadedError> {
   const breaker = circuitBreaker({
     failures: 5,
     cooldown: 1_000,
     onStateChange: (state) => console.log(`The ${name} circuit is ${state}`),
   });
-  const limit = bulkhead({ concurrency: 32, queue: 128 });
-  // The bulkhead is outermost, since its full queue says nothing about the upstream's health.
+  // The limit cannot tell a slow upstream from a busy gateway. With `min`, this many calls at once are never shed.
+  const limit = adaptiveLimit({ min: 32, queue: 128 });
+  // The limit is outermost, since what it sheds says nothing about the upstream's health.
   return (call) => call.pipe(breaker, limit).named(name);
 }
 
-/** Call it once: the breakers, bulkheads and cache that it makes are shared by all requests. */
+/** Call it once: the budgets, breakers, limits and cache that it makes are shared by all requests. */
 export function accounts(usersUrl: string, ordersUrl: string): LoadAccount {
-  // A call cut off by the deadline is cancelled, which no breaker counts. This shorter timeout is a failure, which it does.
-  const api = http.create({ timeout: 700, retry: { retries: 1, delay: 50, maxDelay: 200 } });
+  const [users, orders] = [clientOf(usersUrl), clientOf(ordersUrl)];
   const [usersPolicy, ordersPolicy] = [protect("users"), protect("orders")];
 
   const userOf = cache(
     (id: string) =>
-      api
-        .get("/users/:id", { baseUrl: usersUrl, params: { id } })
+      users
+        .get("/users/:id", { params: { id } })
         .json(User)
         .pipe(usersPolicy)
         .recoverWith("HttpError", (error) => Try.failure(error.status === 404 ? new UnknownUser({ id }) : error)),
     { ttl: 30_000, max: 1_000 },
   );
   const ordersOf = (id: string): Try<Account["orders"], AccountFailure> =>
-    api
-      .get("/orders", { baseUrl: ordersUrl, query: { user: id } })
+    orders
+      .get("/orders", { query: { user: id } })
       .json(Orders)
       .pipe(ordersPolicy);
 

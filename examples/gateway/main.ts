@@ -1,4 +1,4 @@
-// An API gateway: GET /accounts/:id joins a user and their orders from two upstreams. See docs/services.md.
+// An API gateway: GET /accounts/:id joins a user and their orders from two upstreams. See docs/gateway.md.
 import { Try } from "tryline";
 import { runMain } from "tryline/node";
 import { accounts, DEADLINE } from "./accounts.js";

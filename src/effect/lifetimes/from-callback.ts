@@ -24,17 +24,20 @@ export function fromCallback<A = void>(
 
   const action: Action = (fiber, node) => {
     let returned: unknown;
+    let settle: ((value?: unknown) => void) | undefined;
     const listen = (): Promise<unknown> =>
       new Promise((resolve, refuse) => {
+        settle = resolve;
         returned = register(resolve, refuse);
         // Some APIs take a callback and also give a promise, which tells whether they could register it.
         if (isThenable(returned)) returned.then(undefined, refuse);
       });
-    fiber.guard((failure, value) =>
-      typeof returned === "function"
-        ? cleanUp(fiber, notify(returned as () => unknown), failure, value)
-        : outcome(failure, value),
-    );
+    fiber.guard((failure, value) => {
+      if (typeof returned !== "function") return outcome(failure, value);
+      // No call comes after the cleanup, and a bulkhead that counts abandoned promises would wait for one for ever.
+      settle?.();
+      return cleanUp(fiber, notify(returned as () => unknown), failure, value);
+    });
     // An observer may give a plain value in place of the call's.
     return fiber.await(Promise.resolve(fiber.perform(node, listen)));
   };

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { bulkhead, Try } from "tryline";
+import { bulkhead, fromCallback, Try } from "tryline";
 import { deferred, fakeTime, flush } from "../../support/helpers.js";
 import { begin } from "../../support/steps.js";
 
@@ -12,6 +12,21 @@ describe("a bulkhead with countAbandoned", () => {
     run.abort();
     await run;
   };
+
+  it("gives back the place of a fromCallback after its cleanup, or with none, at its callback", async () => {
+    const limit = counting();
+    await abandon(fromCallback(() => () => {}).pipe(limit));
+    await flush();
+    expect(limit.stats.active).to.equal(0);
+
+    let callback;
+    await abandon(fromCallback((resolve) => void (callback = resolve)).pipe(limit));
+    await flush();
+    expect(limit.stats.active).to.equal(1);
+    callback();
+    await flush();
+    expect(limit.stats.active).to.equal(0);
+  });
 
   it("never has more promises pending than places, while callers time out on time", async () => {
     const clock = fakeTime();

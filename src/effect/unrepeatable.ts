@@ -37,8 +37,9 @@ export const sharedWorkOf = (fiber: Fiber): SharedWork | undefined => fiber.getL
 export class SharedWork {
   /** How many pieces of unrepeatable work it has under way. */
   unrepeatable = 0;
-  /** The shared work that it has joined in its turn. */
+  /** The shared work under way that it has joined in its turn, and that which has joined it. */
   inner: Set<SharedWork> | undefined = undefined;
+  outer: Set<SharedWork> | undefined = undefined;
 
   /** Call it before `root` starts. */
   constructor(root: Fiber) {
@@ -47,7 +48,9 @@ export class SharedWork {
 
   joinedBy(fiber: Fiber): void {
     const outer = sharedWorkOf(fiber);
-    if (outer) (outer.inner ??= new Set()).add(this);
+    if (!outer) return;
+    (outer.inner ??= new Set()).add(this);
+    (this.outer ??= new Set()).add(outer);
   }
 
   /** The work may be gone by the time that a waiter which was cut off tries again, and would then be repeated. */
@@ -60,7 +63,10 @@ export class SharedWork {
     }
   }
 
+  /** Its neighbours let go of it, so that a long load which joins many others keeps a flat heap. */
   end(): void {
-    this.inner = undefined;
+    for (const inner of this.inner ?? []) inner.outer?.delete(this);
+    for (const outer of this.outer ?? []) outer.inner?.delete(this);
+    this.inner = this.outer = undefined;
   }
 }

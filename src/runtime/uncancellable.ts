@@ -1,4 +1,4 @@
-import type { Failure } from "./failure.js";
+import { UNWANTED, type Failure } from "./failure.js";
 import type { RuntimeFiber } from "./fiber.js";
 import type { Fiber } from "./kernel.js";
 import { outcome, type Node } from "./node.js";
@@ -27,9 +27,8 @@ function reportIfLost(fiber: RuntimeFiber, failure: Failure): void {
   const failures = [failure];
   atRisk.set(top, failures);
   top.onEnd = (result, value) => {
-    const isHeard = parent && !(parent.next ?? parent.cancellation);
-    const isGiven = ({ error }: Failure): boolean => isHeard === true && (!result || holds(result.error, error));
-    for (const each of failures) if (!isGiven(each)) fiber.report(each);
+    const isUnheard = !parent || (parent.next ?? parent.cancellation ?? top.cancellation === UNWANTED);
+    for (const each of failures) if (isUnheard || (result && !holds(result.error, each.error))) fiber.report(each);
     onEnd?.(result, value);
   };
 }

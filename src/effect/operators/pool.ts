@@ -1,16 +1,5 @@
-import {
-  act,
-  fail,
-  follow,
-  map,
-  nodeOf,
-  onExit,
-  onward,
-  outcome,
-  UNIT,
-  type Fiber,
-  type Node,
-} from "../../runtime/index.js";
+import { act, fail, follow, map, nodeOf, onExit, ours, outcome, UNIT } from "../../runtime/index.js";
+import type { Fiber, Node } from "../../runtime/index.js";
 import { reject } from "../arguments.js";
 import { cleanUp } from "./cleanup.js";
 
@@ -33,19 +22,16 @@ export function openerOf(where: string, source: Source): () => Opened {
   return () => {
     if (open === Array.prototype.values && Array.isArray(source)) return source as unknown[];
     const iterator = open.call(source) as Iterator<unknown>;
-    if (used) throw new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`);
+    if (used) throw ours(new TypeError(`${where}: an earlier run used up this iterator. Make it inside the chain`));
     // A web or Node stream makes a new iterator each time, but over what is left.
     used = (iterator as unknown) === source || "getReader" in fields || "unpipe" in fields;
     return { iterator, isAsync: openAsync != null };
   };
 }
 
-/** Takes the value of an item, which keeps its place in the pool until the node that this gives has run. */
-export type Collect = (value: unknown, index: number) => Node;
-
 /**
- * Runs the step that `start` gives for each item, at most `concurrency` at once, and puts each value into an array or
- * hands it to a function. The first failure resumes `owner` with it, and otherwise the last item does, with `undefined`.
+ * Runs the step that `start` gives for each item, at most `concurrency` at once, and puts each value into `results`.
+ * The first failure resumes `owner` with it, and otherwise the last item does, with `undefined`.
  *
  * Each worker is a fiber that takes item after item. A worker that takes one leaves a spare in the queue, which
  * starts only when that item has to wait. So sync items need one worker, and a failure stops all that have not begun.
@@ -63,7 +49,7 @@ export class Pool {
     private readonly items: Opened,
     private readonly concurrency: number,
     private readonly start: Start,
-    private readonly results: unknown[] | Collect,
+    private readonly results: unknown[],
   ) {
     if (!Array.isArray(items) && items.iterator.return) {
       const close = map(UNIT, () => {
@@ -94,10 +80,8 @@ export class Pool {
   }
 
   private keep(worker: Worker, value: unknown): Node | undefined {
-    const { results } = this;
     worker.fiber.handOverSignals();
-    if (typeof results === "function") return onward(results(value, worker.index), act(this.take.bind(this, worker)));
-    results[worker.index] = value;
+    this.results[worker.index] = value;
     return this.take(worker);
   }
 

@@ -31,13 +31,13 @@ function bySize(source: Flow, size: number, sink: Sink): Node {
 /** A batch that is due goes out while the source is still busy with its next item, so the two run apart. */
 const bySizeOrTime = (source: Flow, size: number, within: number, sink: Sink): Node =>
   act((owner) => {
-    const relay = new Relay(owner, sink, { width: 1, ordered: true });
+    const relay = new Relay(owner, sink, { concurrency: 1, ordered: true });
     let items: unknown[] = [];
     let stopTimer: (() => void) | undefined;
     const flush = (): void => {
       stopTimer?.();
       stopTimer = undefined;
-      if (items.length > 0) relay.close(relay.open(), items);
+      if (items.length > 0) relay.closeWith(relay.open(), items);
       items = [];
     };
     const collect: Push = (item, fiber) => {

@@ -14,9 +14,9 @@ export interface StreamMapOptions extends ConcurrencyOptions {
   readonly ordered?: boolean | undefined;
 }
 
-export interface Spread extends RelayOptions {
+interface Limits extends RelayOptions {
   /** Whether a failure of the source cancels the items in progress, which otherwise finish first. */
-  readonly isHasty?: boolean;
+  readonly cancelsAtSourceFailure?: boolean;
 }
 
 /** The action of an item's own fiber. It gives the item's result, or writes many to its lane and gives `WRITTEN`. */
@@ -24,16 +24,16 @@ type Work = (item: unknown, index: number, fiber: Fiber, lane: Lane, relay: Rela
 
 const WRITTEN: unique symbol = /* @__PURE__ */ Symbol();
 
-function spreadOf(where: string, options: StreamMapOptions | undefined): Spread {
+function limitsOf(where: string, options: StreamMapOptions | undefined): Limits {
   const { ordered = true } = checkOptions(where, options);
   if (typeof ordered !== "boolean") reject(where, "ordered", "true or false", ordered);
-  return { width: concurrencyOf(where, options, 1), ordered };
+  return { concurrency: concurrencyOf(where, options, 1), ordered };
 }
 
 /** Works on several items at once. The next is pulled only when there is room for it, and the one before has begun. */
-const spreadOut = (source: Flow, sink: Sink, spread: Spread, work: Work): Node =>
+const concurrently = (source: Flow, sink: Sink, limits: Limits, work: Work): Node =>
   act((owner) => {
-    const relay = new Relay(owner, sink, spread);
+    const relay = new Relay(owner, sink, limits);
     let taken = 0;
     const begin = (item: unknown, puller: Fiber): Node | undefined => {
       if (puller.cancellation !== undefined) return MORE;
@@ -46,32 +46,32 @@ const spreadOut = (source: Flow, sink: Sink, spread: Spread, work: Work): Node =
       relay.start(working, (failure, value) => {
         if (failure !== undefined) relay.failNow(failure);
         else if (value === WRITTEN) relay.close(lane);
-        else relay.close(lane, value);
+        else relay.closeWith(lane, value);
       });
       return relay.awaitRoom(puller);
     };
     const onSourceEnd = (failure: Failure | undefined): void =>
-      failure && (spread.isHasty ? relay.failNow(failure) : relay.failLater(failure));
+      failure && (limits.cancelsAtSourceFailure ? relay.failNow(failure) : relay.failLater(failure));
     relay.start(feed(source, sinkOf(begin)), onSourceEnd);
   });
 
 export function map(source: Flow, callback: ItemCallback, options?: StreamMapOptions): Flow {
   checkFunction("map", "callback", callback);
-  const spread = spreadOf("map", options);
+  const limits = limitsOf("map", options);
   const work: Work = (item, index, fiber) => {
     const result = callback(item, index);
     return isThenable(result) ? fiber.await(result) : succeed(result);
   };
   const open = (sink: Sink): Node =>
-    spread.width > 1 ? spreadOut(source, sink, spread, work) : feed(source, mapping(callback, sink));
+    limits.concurrency > 1 ? concurrently(source, sink, limits, work) : feed(source, mapping(callback, sink));
   return flow(open, source, "map", callback);
 }
 
 /** Feeds a sink with the value of each step, and the items of each Stream, that `callback` gives. */
-export function flatten(where: string, source: Flow, callback: ItemCallback, spread: Spread, sink: Sink): Node {
-  if (spread.width === 1) return feed(source, flatMapping(where, callback, sink));
+export function flatten(where: string, source: Flow, callback: ItemCallback, limits: Limits, sink: Sink): Node {
+  if (limits.concurrency === 1) return feed(source, flatMapping(where, callback, sink));
   const written = onValue(() => succeed(WRITTEN));
-  return spreadOut(source, sink, spread, (item, index, fiber, lane, relay) => {
+  return concurrently(source, sink, limits, (item, index, fiber, lane, relay) => {
     const write = (inner: Flow): Node => {
       fiber.push(written);
       return feed(inner, relay.sinkOf(lane));
@@ -82,8 +82,8 @@ export function flatten(where: string, source: Flow, callback: ItemCallback, spr
 
 export function flatMap(source: Flow, callback: ItemCallback, options?: StreamMapOptions): Flow {
   checkFunction("flatMap", "callback", callback);
-  const spread = spreadOf("flatMap", options);
-  return flow((sink) => flatten("flatMap", source, callback, spread, sink), source, "flatMap", callback);
+  const limits = limitsOf("flatMap", options);
+  return flow((sink) => flatten("flatMap", source, callback, limits, sink), source, "flatMap", callback);
 }
 
 export function merge(streams: readonly unknown[]): Flow {
@@ -92,14 +92,14 @@ export function merge(streams: readonly unknown[]): Flow {
   const all = Array.from<unknown>(streams);
   const nodes = all.map((each, index) => flowOf(each) ?? reject(where, `streams[${index}]`, "a Stream", each));
   const source = flow((sink) => pushAll(all, sink));
-  const open = (sink: Sink): Node => flatten(where, source, (each) => each, { width: Infinity, ordered: false }, sink);
+  const open = (sink: Sink): Node => flatten(where, source, (each) => each, { concurrency: Infinity, ordered: false }, sink);
   return flow(open, undefined, where, { nodes, keys: undefined } satisfies Branches);
 }
 
 /** Calls `callback` for each item, and finishes whatever it returns. */
-export function visit(source: Flow, callback: ItemCallback, width: number): Node {
+export function visit(source: Flow, callback: ItemCallback, concurrency: number): Node {
   const drop = (): Node => MORE;
-  if (width === 1) return feed(source, sinkOf(peeking(callback, "all steps", drop)));
+  if (concurrency === 1) return feed(source, sinkOf(peeking(callback, "all steps", drop)));
   const work: Work = (item, index, fiber) => finish(callback(item, index), "all steps", fiber);
-  return spreadOut(source, sinkOf(drop), { width, ordered: false }, work);
+  return concurrently(source, sinkOf(drop), { concurrency, ordered: false }, work);
 }

@@ -10,8 +10,8 @@ const giving = (node: Node, result: () => unknown): Node => onExit(node, (failur
 
 export function forEach(source: Flow, callback: ItemCallback, options?: ConcurrencyOptions): Node {
   checkFunction("forEach", "callback", callback);
-  const width = concurrencyOf("forEach", options, 1);
-  return act(() => giving(visit(source, callback, width), () => undefined), source, "forEach", callback);
+  const concurrency = concurrencyOf("forEach", options, 1);
+  return act(() => giving(visit(source, callback, concurrency), () => undefined), source, "forEach", callback);
 }
 
 export function reduce(source: Flow, reducer: Reducer, initial: unknown): Node {

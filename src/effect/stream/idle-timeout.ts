@@ -2,7 +2,7 @@ import { act, cancelledBy, declared, ours, outcome, replacing, succeed, type Nod
 import { TimeoutError } from "../errors/library.js";
 import { marked, trails } from "../errors/trail.js";
 import { adviseTimeout } from "../unrepeatable.js";
-import { apart } from "./relay.js";
+import { relayed } from "./relay.js";
 import { feed, flow, onValue, pushUnder, sinkOf, STOP, type Flow, type Push, type Sink } from "./sink.js";
 
 /** Cancels `source` if it takes `ms` over an item, and fails once it has unwound. No timer runs while the sink has an item. */
@@ -46,4 +46,4 @@ const watch = (source: Flow, ms: number, sink: Sink): Node =>
   });
 
 export const idleTimeout = (source: Flow, ms: number): Flow =>
-  flow((sink) => apart(sink, (lane) => watch(source, ms, lane)), source, "idleTimeout", ms);
+  flow((sink) => relayed(sink, (lane) => watch(source, ms, lane)), source, "idleTimeout", ms);

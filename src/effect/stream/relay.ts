@@ -15,7 +15,7 @@ export class Lane {
 
 export interface RelayOptions {
   /** How many lanes may be open or unread. */
-  readonly width: number;
+  readonly concurrency: number;
   /** Whether a lane is read to its end before the next, rather than each item as it comes. */
   readonly ordered: boolean;
 }
@@ -32,7 +32,7 @@ export class Relay {
   private first: Lane | undefined = undefined;
   private last: Lane | undefined = undefined;
   /** The lane whose item the sink has. */
-  private lent: Lane | undefined = undefined;
+  private current: Lane | undefined = undefined;
   private lanes = 0;
   private writers = 0;
   private failure: Failure | undefined = undefined;
@@ -85,11 +85,15 @@ export class Relay {
     return lane;
   }
 
-  /** Ends a lane, with a last item if one is given. */
-  close(lane: Lane, ...last: [] | [item: unknown]): void {
+  close(lane: Lane): void {
     lane.isClosed = true;
-    if (last.length > 0) lane.item = last[0];
     this.announce(lane);
+  }
+
+  /** Closes a lane with one last item. */
+  closeWith(lane: Lane, item: unknown): void {
+    lane.item = item;
+    this.close(lane);
   }
 
   /** The sink that writes to a lane, and waits for each item to be read. */
@@ -106,7 +110,7 @@ export class Relay {
   }
 
   get hasRoom(): boolean {
-    return this.lanes < this.options.width;
+    return this.lanes < this.options.concurrency;
   }
 
   /** Suspends the writer that opens lanes, until a call of `admit` finds room. Each lane that has been read makes one. */
@@ -150,16 +154,16 @@ export class Relay {
 
   /** One round: frees the lane of the last item, or hands on the next item, or waits. */
   private read(fiber: Fiber): Node | undefined {
-    const { lent } = this;
-    if (lent !== undefined) {
-      this.lent = undefined;
-      this.free(lent);
+    const { current } = this;
+    if (current !== undefined) {
+      this.current = undefined;
+      this.free(current);
     }
     const lane = this.first;
     if (lane !== undefined && lane.item !== NOTHING) {
       const { item } = lane;
       lane.item = NOTHING;
-      this.lent = lane;
+      this.current = lane;
       return this.sink.push(item, fiber);
     }
     if (lane?.isClosed) {
@@ -211,8 +215,8 @@ export class Relay {
 }
 
 /** Runs what `write` gives in a fiber apart from the sink's, in step with it. A failure of the sink is a cancellation there. */
-export const apart = (sink: Sink, write: (sink: Sink) => Node): Node =>
+export const relayed = (sink: Sink, write: (sink: Sink) => Node): Node =>
   act((owner) => {
-    const relay = new Relay(owner, sink, { width: 1, ordered: true });
+    const relay = new Relay(owner, sink, { concurrency: 1, ordered: true });
     relay.start(write(relay.sinkOf(relay.open())), (failure) => failure && relay.failLater(failure));
   });

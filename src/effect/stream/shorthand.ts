@@ -29,11 +29,11 @@ export function stream<T, S extends Step<unknown, unknown>>(
 ): AsyncIterable<ValueOf<S>> {
   const source = flow(itemsOf("stream", "items", "an iterable or an async iterable", items));
   checkFunction("stream", "callback", callback);
-  const width = concurrencyOf("stream", options, 1);
+  const concurrency = concurrencyOf("stream", options, 1);
   const { ordered = true } = checkOptions("stream", options);
   const settings = settingsOf("stream", options);
   const results = flow((sink) =>
-    flatten("stream", source, callback as ItemCallback, { width, ordered, isHasty: true }, sink),
+    flatten("stream", source, callback as ItemCallback, { concurrency, ordered, cancelsAtSourceFailure: true }, sink),
   );
   return { [Symbol.asyncIterator]: () => new Reading(results, settings) };
 }

@@ -146,7 +146,7 @@ export function from(source: unknown): Flow {
 }
 
 /** The items of page after page. `load` gives the step for a cursor. */
-export function paged(first: unknown, load: Callback, sink: Sink): Node {
+function paged(first: unknown, load: Callback, sink: Sink): Node {
   const where = "Stream.paginate";
   const read = (page: unknown): Node => {
     if (!isObject(page)) reject(where, "a page", "{ items, next }", page);

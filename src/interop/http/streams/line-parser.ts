@@ -21,13 +21,13 @@ interface Encoding {
 }
 
 /** It throws for an unknown charset. */
-function encodingOf(charset: string, prefersUtf8: boolean): Encoding {
+function encodingOf(charset: string, { prefersUtf8 }: LineFormat): Encoding {
   const { encoding } = new TextDecoder(charset);
   const byLabel = (line: Uint8Array): string | undefined => decode(line, encoding);
   if (encoding.startsWith("utf-16"))
     return { charset, width: 2, codeAt: encoding === "utf-16be" ? 1 : 0, decode: byLabel };
   // ISO-2022-JP would always pass for UTF-8.
-  if (!prefersUtf8 || encoding === "iso-2022-jp") return { charset, width: 1, codeAt: 0, decode: byLabel };
+  if (!prefersUtf8 || encoding === UTF8 || encoding === "iso-2022-jp") return { charset, width: 1, codeAt: 0, decode: byLabel };
   return { charset, width: 1, codeAt: 0, decode: (line) => decode(line, UTF8) ?? byLabel(line) };
 }
 
@@ -97,9 +97,9 @@ export class LineParser implements Parser {
     const charset = charsetOf(first, contentType);
     this.#unread.take(mark?.start.length ?? 0);
     try {
-      return encodingOf(charset, prefersUtf8);
+      return encodingOf(charset, this.format);
     } catch {
-      return prefersUtf8 && !mark ? encodingOf(UTF8, false) : this.complainOfBody(`unknown charset ${charset}`);
+      return prefersUtf8 && !mark ? encodingOf(UTF8, this.format) : this.complainOfBody(`unknown charset ${charset}`);
     }
   }
 }

@@ -4,14 +4,14 @@ import { fromFlow, type Stream } from "../../../effect/stream/stream.js";
 import type { DecodeError } from "../errors.js";
 import { openerOf, type OpenReply } from "../open.js";
 import type { HttpFailure, HttpRequest, Schema } from "../types.js";
-import { LineParser } from "./line-parser.js";
+import { LineParser, type LineFormat } from "./line-parser.js";
 import { connected, flowOver, maxLengthOf, parsed, type LinesOptions } from "./read.js";
 import { checkSchema } from "./schema.js";
 
 const NDJSON = "application/x-ndjson, application/jsonl, */*;q=0.1";
 
-const parserOf = ({ headers, complain }: OpenReply, maxLength: number, prefersUtf8: boolean): LineParser =>
-  new LineParser({ maxLength, contentType: headers.get("content-type") ?? "", prefersUtf8 }, complain);
+const parserOf = ({ headers, complain }: OpenReply, format: Omit<LineFormat, "contentType">): LineParser =>
+  new LineParser({ ...format, contentType: headers.get("content-type") ?? "" }, complain);
 
 /**
  * A reply's lines, without their LF, CRLF or CR, decoded as by `.text()`. A `DecodeError` names the line's number. The
@@ -25,7 +25,7 @@ export function lines<F = never>(
   const maxLength = maxLengthOf("lines", options);
   return fromFlow(
     flowOver(opener, "lines", ({ push }) =>
-      connected(opener, {}, (reply) => parsed(reply, parserOf(reply, maxLength, false), push)),
+      connected(opener, {}, (reply) => parsed(reply, parserOf(reply, { maxLength, prefersUtf8: false }), push)),
     ),
   );
 }
@@ -53,7 +53,7 @@ export function ndjson(request: unknown, second?: unknown, third?: LinesOptions)
   return fromFlow(
     flowOver(opener, "ndjson", (sink) =>
       connected(opener, { accept: NDJSON }, (reply) => {
-        const parser = parserOf(reply, maxLength, true);
+        const parser = parserOf(reply, { maxLength, prefersUtf8: true });
         const values = mapping((line) => reply.parse(line as string, schema, parser.complain), sink);
         return parsed(reply, parser, filtering((line) => /\S/.test(line as string), values).push);
       }),

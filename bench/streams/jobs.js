@@ -23,7 +23,7 @@ export const JOBS = {
   },
   tokens: {
     title: "the same with a chunk for each event, per event",
-    size: 2_000,
+    size: 10_000,
     items: true,
     result: lengthOfEvents,
   },

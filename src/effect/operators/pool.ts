@@ -54,8 +54,8 @@ export class Pool {
     if (!Array.isArray(items) && items.iterator.return) {
       const close = map(UNIT, () => {
         const closed: unknown = items.iterator.return?.();
-        // A generator queues `return()` behind a pending `next()`, which may never settle.
-        if (!this.pulling) return closed;
+        // A generator queues `return()` behind a pending `next()`, which may never settle. A Stream's iterator does not.
+        if (!this.pulling || "~prompt" in items.iterator) return closed;
         Promise.resolve(closed).catch(() => undefined);
         return undefined;
       });

@@ -4,7 +4,7 @@ import { concurrencyOf, type Branches, type ConcurrencyOptions } from "../operat
 import { finish } from "../operators/observe.js";
 import { mapping, type ItemCallback } from "./joined.js";
 import { Relay, type Lane, type RelayOptions } from "./relay.js";
-import { feed, flow, flowOf, MORE, onValue, sinkOf, type Flow, type Sink } from "./sink.js";
+import { feed, flow, flowOf, MORE, onValue, sinkOf, unwind, type Flow, type Sink } from "./sink.js";
 import { pushAll } from "./sources.js";
 import { expander, flatMapping, peeking } from "./stages.js";
 
@@ -36,7 +36,7 @@ const concurrently = (source: Flow, sink: Sink, limits: Limits, work: Work): Nod
     const relay = new Relay(owner, sink, limits);
     let taken = 0;
     const begin = (item: unknown, puller: Fiber): Node | undefined => {
-      if (puller.cancellation !== undefined) return MORE;
+      if (puller.cancellation !== undefined) return unwind(puller);
       const index = taken++;
       const lane = relay.open();
       const working = act((fiber) => {
@@ -92,7 +92,8 @@ export function merge(streams: readonly unknown[]): Flow {
   const all = Array.from<unknown>(streams);
   const nodes = all.map((each, index) => flowOf(each) ?? reject(where, `streams[${index}]`, "a Stream", each));
   const source = flow((sink) => pushAll(all, sink));
-  const open = (sink: Sink): Node => flatten(where, source, (each) => each, { concurrency: Infinity, ordered: false }, sink);
+  const open = (sink: Sink): Node =>
+    flatten(where, source, (each) => each, { concurrency: Infinity, ordered: false }, sink);
   return flow(open, undefined, where, { nodes, keys: undefined } satisfies Branches);
 }
 

@@ -14,6 +14,7 @@ type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
 interface NodeStream extends AsyncIterable<unknown>, Partial<AsyncDisposable> {
   readonly method?: unknown;
   destroy(): unknown;
+  on(event: "error", listener: () => void): unknown;
 }
 
 const ignore = (): undefined => undefined;
@@ -45,7 +46,8 @@ async function closeWhilePending(iterator: AnyIterator, pending: PromiseLike<unk
 
 const iteratorCursor = (iterator: AnyIterator): Cursor => ({
   next: () => iterator.next(),
-  close: (pending) => (pending ? closeWhilePending(iterator, pending) : iterator.return?.()),
+  close: (pending) =>
+    pending && !("~prompt" in iterator) ? closeWhilePending(iterator, pending) : iterator.return?.(),
 });
 
 /** Unlike a web stream's iterator, its reader can cancel it while a read is pending. */
@@ -103,7 +105,11 @@ export function opener(where: string, name: string, expected: string, source: un
     return open();
   };
   if (isWebStream(source)) return () => once(() => webCursor(source));
-  if (isNodeStream(source)) return () => once(() => nodeCursor(source));
+  if (isNodeStream(source)) {
+    // An error before the first read would crash the process. The stream keeps it for that read.
+    source.on("error", ignore);
+    return () => once(() => nodeCursor(source));
+  }
 
   const fields = Object(source) as Record<symbol, unknown>;
   const iterate = fields[Symbol.asyncIterator] ?? fields[Symbol.iterator];

@@ -1,5 +1,5 @@
-import { fail, isThenable, type Fiber, type Node } from "../../runtime/index.js";
-import { awaitUnder, before, MORE, onValue, type Push, type Sink } from "./sink.js";
+import { isThenable, type Fiber, type Node } from "../../runtime/index.js";
+import { awaitUnder, before, MORE, onValue, unwind, type Push, type Sink } from "./sink.js";
 
 // `map`, `filter` and `scan`. Neighbours of these kinds run in one loop, which saves a call for each and costs no stack.
 // An item pays one step for all of them.
@@ -40,7 +40,7 @@ interface Joined extends Sink {
 
 function pass(first: Stage | undefined, push: Push, item: unknown, fiber: Fiber): Node | undefined {
   for (let stage = first; stage !== undefined; stage = stage.next) {
-    if (fiber.cancellation !== undefined) return fail(fiber.abortSignals());
+    if (fiber.cancellation !== undefined) return unwind(fiber);
     const { kind, callback } = stage;
     if (kind === Kind.Map) {
       item = (callback as ItemCallback)(item, stage.index++);

@@ -3,7 +3,7 @@ import type { Failure, Fiber, Node, RootFiber, Settings } from "../../runtime/in
 import { withAwaiters } from "../errors/awaiters.js";
 import { valueOrRejection } from "../operators/run.js";
 import { Queue } from "../policies/queue.js";
-import { feed, MORE, sinkOf, type Flow } from "./sink.js";
+import { feed, MORE, sinkOf, unwind, type Flow } from "./sink.js";
 
 type Result = IteratorResult<unknown, undefined>;
 
@@ -15,6 +15,8 @@ function rejectionOf(failure: Failure): Promise<never> {
 
 /** One pass over a stream, as a run of its own. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */
 export class Reading implements AsyncIterator<unknown, undefined> {
+  /** Tells whoever closes it that `return()` is worth waiting for, even while a `next()` is pending. */
+  readonly "~prompt" = true;
   readonly #source: Flow;
   readonly #settings: Settings | undefined;
   /** The calls of `next` that wait for an answer. The run goes on only while there is one. */
@@ -64,7 +66,7 @@ export class Reading implements AsyncIterator<unknown, undefined> {
   }
 
   #push(value: unknown, fiber: Fiber): Node | undefined {
-    if (fiber.cancellation !== undefined) return MORE;
+    if (fiber.cancellation !== undefined) return unwind(fiber);
     this.#answer({ done: false, value });
     if (this.#requests.first) return MORE;
     this.#writer = fiber;

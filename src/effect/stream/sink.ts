@@ -70,6 +70,9 @@ export function pushUnder(frame: Node, push: Push, item: unknown, fiber: Fiber):
   return next === MORE ? UNIT : next;
 }
 
+/** For a sink that finds its fiber cancelled. To drop the item in silence could pass for a stream that ended well. */
+export const unwind = (fiber: Fiber): Node => fail(fiber.abortSignals());
+
 /** A frame that hands a success to `push`. */
 export const onValue = (push: Push): Node =>
   onExit(UNIT, (failure, value, fiber) => (failure === undefined ? push(value, fiber) : fail(failure)));
@@ -89,7 +92,7 @@ export function loop(round: (fiber: Fiber) => Node | undefined): Node {
   const again = onExit(UNIT, (failure, value, fiber) => {
     if (failure !== undefined || value === STOP) return outcome(failure, value);
     if (value === END) return UNIT;
-    return fiber.cancellation === undefined ? run(fiber) : fail(fiber.abortSignals());
+    return fiber.cancellation === undefined ? run(fiber) : unwind(fiber);
   });
   function run(fiber: Fiber): Node | undefined {
     fiber.push(again);

@@ -87,6 +87,8 @@ export function itemsOf(where: string, name: string, expected: string, source: u
   return (sink) => act((fiber) => drain(open(), sink, fiber));
 }
 
+type Opened = { readonly inner: Flow; readonly cursor?: never } | { readonly inner?: never; readonly cursor: Cursor };
+
 /** The items of the source that `make` gives. Its signal also aborts when the reader stops early or fails. */
 function madeBy(make: (context: unknown) => unknown, sink: Sink): Node {
   let controller: AbortController | undefined;
@@ -101,17 +103,17 @@ function madeBy(make: (context: unknown) => unknown, sink: Sink): Node {
     if (isAbandoned) own.abort();
     return own;
   };
-  const acquire = (context: CallContext): unknown =>
-    make({
-      get signal() {
-        return (controller ??= follow(context.signal)).signal;
-      },
-      get timeLeft() {
-        return context.timeLeft;
-      },
-    });
-
-  const open = (source: unknown): Cursor => {
+  const contextOver = (context: CallContext): unknown => ({
+    get signal() {
+      return (controller ??= follow(context.signal)).signal;
+    },
+    get timeLeft() {
+      return context.timeLeft;
+    },
+  });
+  const open = (source: unknown): Opened => {
+    const inner = flowOf(source);
+    if (inner) return { inner };
     const { next, close } = opener("Stream.from", "what its function gives", SOURCES, source)();
     const closeAndAbort: Cursor["close"] = (pending) => {
       const closed = close(pending);
@@ -121,13 +123,18 @@ function madeBy(make: (context: unknown) => unknown, sink: Sink): Node {
         if (!isAbort(error, controller?.signal.reason)) throw error;
       });
     };
-    return { next, close: closeAndAbort };
+    return { cursor: { next, close: closeAndAbort } };
   };
-  const hold = (source: unknown, fiber: Fiber): Node => {
-    const inner = flowOf(source);
-    return inner ? feed(inner, sink) : drain(open(source), sink, fiber);
+  // The source is opened as soon as it is made: in a pause between the two, it could emit what nobody hears.
+  const acquire = (context: CallContext): unknown => {
+    const made = make(contextOver(context));
+    return isThenable(made) ? made.then(open) : open(made);
   };
-  const closeLate = (source: unknown): Node => map(UNIT, () => flowOf(source) ?? open(source).close(undefined));
+  const hold = (given: unknown, fiber: Fiber): Node => {
+    const opened = given as Opened;
+    return opened.inner ? feed(opened.inner, sink) : drain(opened.cursor, sink, fiber);
+  };
+  const closeLate = (given: unknown): Node => map(UNIT, () => (given as Opened).cursor?.close(undefined));
   // It has no name, since a source that an observer hid from us would stay open. Failing the first pull does as well.
   const reading = act(acquisition(acquire, hold, closeLate));
   return onExit(reading, (failure, value) => {

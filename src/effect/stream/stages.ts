@@ -4,14 +4,12 @@ import { reject } from "../arguments.js";
 import { marked, trails } from "../errors/trail.js";
 import { finish, type Heeded } from "../operators/observe.js";
 import { filtering, mapping, scanning, type ItemCallback, type Reducer } from "./joined.js";
-import { awaitUnder, before, feed, feedThen, flow, flowOf, onValue, pushUnder, sinkOf, STOP, STOPPED } from "./sink.js";
+import { awaitUnder, before, feed, feedThen, flow, flowOf, onValue, pushUnder, sinkOf } from "./sink.js";
+import { STOP, STOPPED, unwind } from "./sink.js";
 import type { Flow, Push, Sink } from "./sink.js";
 
 // The other stages that take one item at a time. Each makes its state afresh for a run, and since a sink has one item at a
 // time, that state may hold the item in hand.
-
-/** For a stage that finds its fiber cancelled, and so must call no function of the user's. */
-const unwind = (fiber: Fiber): Node => fail(fiber.abortSignals());
 
 /** Calls a listener, finishes whatever it returns, and passes the item on. */
 export function peeking(listener: ItemCallback, heeded: Heeded, next: Push): Push {

@@ -1,12 +1,13 @@
 import { once } from "node:events";
 import { createReadStream } from "node:fs";
 import { createServer, request } from "node:http";
+import { createInterface } from "node:readline";
 import { PassThrough, Readable } from "node:stream";
 import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { expect } from "chai";
 import sinon from "sinon";
-import { left, right, Stream, TimeoutError, Try } from "tryline";
+import { left, right, stream, Stream, TimeoutError, Try } from "tryline";
 import { virtualClock } from "tryline/testing";
 import { deferred, flush, rejection } from "../../support/helpers.js";
 
@@ -156,6 +157,35 @@ describe("Stream.from", () => {
     const [{ statusCode }] = await once(upload, "response").finally(() => server.close().closeAllConnections());
     upload.on("error", () => {}).destroy();
     expect(statusCode).to.equal(408);
+  });
+
+  it("misses nothing that a source emits in a pause for fairness", async () => {
+    const pausing = {
+      now: () => 0,
+      timer: () => () => {},
+      random: () => 0,
+      pause: (budget) => ((budget.isRested = !budget.isRested) ? delay(2) : void (budget.steps = 0)),
+    };
+    const paused = (stream) =>
+      Stream.from(Array(40))
+        .filter(() => false)
+        .toArray()
+        .flatMap(() => stream.toArray())
+        .get({ clock: pausing });
+    const missing = () => createReadStream(new URL("missing", import.meta.url));
+    for (const stream of [Stream.from(missing), Stream.from([1]).flatMap(() => Stream.from(missing()))]) {
+      expect(await rejection(paused(stream))).to.include({ code: "ENOENT" });
+    }
+    expect(await paused(Stream.from(() => createInterface(Readable.from(["a\nb\n"]))))).to.eql(["a", "b"]);
+  });
+
+  it("waits for the cleanup of another Stream's iterator, as Try.forEach does", async () => {
+    for (const read of [(items) => Stream.from(items).toArray(), (items) => Try.forEach(items, right)]) {
+      const release = sinon.spy();
+      const items = stream([1], () => Try.sleep(Infinity).andFinally(() => delay(5).then(release)));
+      await rejection(read(items).timeout(1).get({ clock: virtualClock() }));
+      expect(release.callCount).to.equal(1);
+    }
   });
 
   it("closes a source that arrives after a cancellation", async () => {

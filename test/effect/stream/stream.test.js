@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { expect } from "chai";
 import sinon from "sinon";
-import { explain, left, reader, right, Stream, TimeoutError, toMermaid, toText, Try } from "tryline";
+import { explain, left, reader, right, Stream, TimeoutError, toMermaid, toText, transaction, Try } from "tryline";
 import { virtualClock } from "tryline/testing";
 import { flush, heapUsed, rejection } from "../../support/helpers.js";
 import { after, forever } from "../../support/steps.js";
@@ -236,6 +236,13 @@ describe("a Stream", () => {
       await flush();
       await web.cancel();
       expect([(await pending).done, release.callCount]).to.eql([true, 1]);
+    });
+
+    it("does not pass for empty when its one item is lost to a cancellation", async () => {
+      const controller = new AbortController();
+      const ends = { commit: () => (controller.abort("stop"), flush()), rollback() {} };
+      const stream = Stream.from([1, 2]).flatMap((n) => transaction(() => n, right, ends));
+      expect(await rejection(stream.take(1).toReadableStream({ signal: controller.signal }))).to.equal("stop");
     });
 
     it("stops at its signal although nobody reads", async () => {

@@ -25,6 +25,9 @@ const SHORT_TEXT = 1024;
 const BYTE_ORDER_MARK = 0xfeff;
 const SPACE = 0x20;
 const COLON = 0x3a;
+const A = 0x61;
+const D = 0x64;
+const T = 0x74;
 /** In UTF-8, for each unit of a string. */
 const MOST_BYTES = 3;
 
@@ -88,8 +91,7 @@ export class EventParser implements Parser {
 
   next(): ServerSentEvent | undefined {
     const text = this.#text;
-    while (this.#position < text.length) {
-      const start = this.#position;
+    for (let start = this.#position; start < text.length; start = this.#position) {
       const end = text.charCodeAt(start) === LF ? start : this.#endOfLine(text, start);
       this.#position = end === this.#nextCr && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
       if (end > start) this.#readField(text, start, end);
@@ -106,7 +108,7 @@ export class EventParser implements Parser {
   #endOfLine(text: string, start: number): number {
     if (this.#nextCr < start) this.#nextCr = find(text, "\r", start);
     if (this.#nextLf < start) this.#nextLf = find(text, "\n", start);
-    return Math.min(this.#nextCr, this.#nextLf);
+    return this.#nextCr < this.#nextLf ? this.#nextCr : this.#nextLf;
   }
 
   #readField(text: string, start: number, end: number): void {
@@ -155,7 +157,11 @@ function find(text: string, char: string, from: number): number {
 
 /** Whether a line starts with "data:", as most do. It takes a fraction of the time of `startsWith`. */
 const isDataAt = (text: string, at: number): boolean =>
-  text[at] === "d" && text[at + 1] === "a" && text[at + 2] === "t" && text[at + 3] === "a" && text[at + 4] === ":";
+  text.charCodeAt(at) === D &&
+  text.charCodeAt(at + 1) === A &&
+  text.charCodeAt(at + 2) === T &&
+  text.charCodeAt(at + 3) === A &&
+  text.charCodeAt(at + 4) === COLON;
 
 const valueOf = (text: string, start: number, end: number): string =>
   text.slice(text.charCodeAt(start) === SPACE ? start + 1 : start, end);

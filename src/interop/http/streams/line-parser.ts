@@ -27,7 +27,8 @@ function encodingOf(charset: string, { prefersUtf8 }: LineFormat): Encoding {
   if (encoding.startsWith("utf-16"))
     return { charset, width: 2, codeAt: encoding === "utf-16be" ? 1 : 0, decode: byLabel };
   // ISO-2022-JP would always pass for UTF-8.
-  if (!prefersUtf8 || encoding === UTF8 || encoding === "iso-2022-jp") return { charset, width: 1, codeAt: 0, decode: byLabel };
+  if (!prefersUtf8 || encoding === UTF8 || encoding === "iso-2022-jp")
+    return { charset, width: 1, codeAt: 0, decode: byLabel };
   return { charset, width: 1, codeAt: 0, decode: (line) => decode(line, UTF8) ?? byLabel(line) };
 }
 

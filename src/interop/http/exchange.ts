@@ -126,7 +126,6 @@ export class Exchange {
     const { prefix, init, options } = this.plan;
     const { timeout = DEFAULT_TIMEOUT } = options;
     checkBody(body, prefix);
-    if (body != null && (method === "GET" || method === "HEAD")) refuse(`${prefix}a ${method} cannot have body`);
     // Only the transport knows the boundary.
     if (body && tagOf(body) === "FormData") headers.delete("content-type");
     if (!isStream(body)) return { method, url, headers, body, chunks: undefined, init, timeout };

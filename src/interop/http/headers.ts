@@ -5,7 +5,8 @@ export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 export class HeaderMap extends Map<string, string> {
   append(name: string, text: string): void {
     const key = name.toLowerCase();
-    const value = text.replace(/^[\t\n\r ]+|(?<![\t\n\r ])[\t\n\r ]+$/g, "");
+    // `trim` would take more than HTTP's white space, such as the last byte of a UTF-8 "à".
+    const value = /[^\t\n\r ](.*[^\t\n\r ])?/s.exec(text)?.[0] ?? "";
     if (!TOKEN.test(name) || /[\0\n\r\u0100-\uffff]/.test(value)) throw new TypeError();
     const earlier = this.get(key);
     this.set(key, earlier === undefined ? value : earlier + (key === "cookie" ? "; " : ", ") + value);

@@ -22,6 +22,8 @@ function send(dispatcher: Dispatcher, request: Outgoing, stop: Stop): Promise<In
   const { method, url, init, timeout } = request;
   // To pass over a check that the user counts on would be worse than to refuse it.
   if (init.integrity) throw new TypeError("tryline/undici does not check integrity");
+  const hasBody = (request.body ?? request.chunks) !== undefined;
+  if (hasBody && (method === "GET" || method === "HEAD")) throw new TypeError(`a ${method} cannot have body`);
   if (method === "CONNECT") throw new TypeError("tryline/undici opens no tunnels");
 
   const headers: Record<string, string> = {};

@@ -1,5 +1,6 @@
 // Uploads and downloads 1 GB through the built tryline/http, each in a process of its own, on both transports:
 // `npm run build && node bench/http-memory.js [megabytes]`. Exits 1 if one goes over 150 MB of resident memory.
+// That limit is for Node 20. Node 24 lets more garbage pile up, and goes over it even with a bare node:http download.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";

@@ -1,4 +1,5 @@
 import type { Transform } from "node:stream";
+import { util } from "undici";
 import type { Stop } from "../http/stop.js";
 import type { Incoming } from "../http/transport.js";
 import { decompress } from "./decompress.js";
@@ -13,6 +14,14 @@ interface Controller {
 
 /** How many bytes may wait for the reader before the socket is paused. */
 const HIGH_WATER = 256 * 1024;
+
+/** To fetch, a header's characters are its bytes. Early versions of undici 7 read them as UTF-8. */
+const READS_UTF8 = /* @__PURE__ */ (() => util.parseHeaders([Buffer.from("a"), Buffer.from("é")]).a === "é")();
+
+function asBytes(fields: Fields): Fields {
+  const convert = (value: string): string => Buffer.from(value).toString("latin1");
+  return Object.fromEntries(Object.entries(fields).map(([name, values = []]) => [name, [values].flat().map(convert)]));
+}
 
 /** Takes a reply from a dispatcher, and holds its chunks until they are read. No stream, Headers or signal is made unasked. */
 export class Receiver implements Incoming {
@@ -82,6 +91,10 @@ export class Receiver implements Incoming {
   }
 
   onResponseStart(_controller: unknown, status: number, fields: Fields, statusText = ""): void {
+    this.#begin(status, READS_UTF8 ? asBytes(fields) : fields, statusText);
+  }
+
+  #begin(status: number, fields: Fields, statusText: string): void {
     if (status < 200) return;
     this.status = status;
     this.statusText = statusText;
@@ -133,7 +146,7 @@ export class Receiver implements Incoming {
     for (let index = 0; index < raw.length; index += 2) {
       (fields[String(raw[index]).toLowerCase()] ??= []).push(raw[index + 1]?.toString("latin1") ?? "");
     }
-    this.onResponseStart(undefined, status, fields, statusText);
+    this.#begin(status, fields, statusText);
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect } from "chai";
 import sinon from "sinon";
 import { circuitBreaker } from "tryline";
@@ -17,8 +18,9 @@ onEachTransport("network faults", ({ name }) => {
   });
 
   it("takes chunks that are cut on a closing connection for a fault that may pass", async function () {
-    // That fetch takes them for a whole body.
-    if (name === "fetch" && process.versions.undici.startsWith("6.")) this.skip();
+    // Node 20's undici and the lowest that the package allows take them for a whole body.
+    const { version } = JSON.parse(readFileSync(new URL("package.json", import.meta.resolve("undici")), "utf8"));
+    if (/^(6|7\.0)\./.test(name === "fetch" ? process.versions.undici : version)) this.skip();
     const { api } = await serve((response) =>
       response.writeHead(200, { connection: "close" }).write("start", () => response.socket.end()),
     );

@@ -28,6 +28,14 @@ onEachTransport("http replies", () => {
     }
   });
 
+  it("gives a header's bytes as they came", async () => {
+    const name = Buffer.from("日本à").toString("latin1");
+    const { api } = await serve((response, { headers }) =>
+      response.writeHead(200, { "x-name": headers["x-name"] }).end(),
+    );
+    expect((await api.get("/", { headers: { "x-name": name } }).get()).headers.get("x-name")).to.equal(name);
+  });
+
   it("sends any method, and repeats only those that are idempotent or said to be", async () => {
     const { api, requests } = await replying("", {}, 503);
     for (const [method, idempotent, retryable] of [

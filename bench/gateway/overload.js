@@ -8,12 +8,12 @@ import { measure } from "../overload/simulate.js";
 import { GATEWAY, STAND_IN, start } from "./processes.js";
 
 // A slow upstream, so that a small or busy machine is not the bottleneck.
-const [WORKERS, LATENCY] = [36, 300];
+const [WORKERS, LATENCY] = [36, 250];
 const CAPACITY = (WORKERS * 1_000) / LATENCY;
 
 /** Each has a load as a share of capacity, lasts `duration` ms, and is judged on its last `JUDGED`. */
 const SCENARIOS = [
-  { title: "Twice capacity", load: 2, duration: 20_000 },
+  { title: "Twice capacity", load: 2, duration: 26_000 },
   { title: "85% load, after a stall of 4 s", load: 0.85, duration: 26_000, stall: { from: 2_000, to: 6_000 } },
 ];
 const JUDGED = 10_000;

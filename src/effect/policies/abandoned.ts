@@ -1,26 +1,26 @@
 import { local, observe, outcome, type Fiber, type Observer } from "../../runtime/index.js";
 
-/** A call's place in a bulkhead. It is given back when the call has ended and all its promises have settled. */
-interface Place {
+/** A call's permit in a bulkhead. It is given back when the call has ended and all its promises have settled. */
+interface Permit {
   /** The call itself and its pending promises. */
   holders: number;
   readonly release: () => void;
-  /** The place that the call holds in an enclosing bulkhead. */
-  readonly outer: Place | undefined;
+  /** The permit that the call holds in an enclosing bulkhead. */
+  readonly outer: Permit | undefined;
 }
 
-const PLACE = /* @__PURE__ */ local<Place>("bulkheadPlace");
+const PERMIT = /* @__PURE__ */ local<Permit>("bulkheadPermit");
 
-function leave(place: Place): void {
-  if (--place.holders === 0) place.release();
+function leave(permit: Permit): void {
+  if (--permit.holders === 0) permit.release();
 }
 
-function holdPlaces(innermost: Place | undefined, promise: Promise<unknown>): void {
-  for (let place = innermost; place; place = place.outer) {
-    // Work that was detached from a call can go on after its place has been given back.
-    if (place.holders === 0) continue;
-    place.holders++;
-    const settled = leave.bind(undefined, place);
+function holdPermits(innermost: Permit | undefined, promise: Promise<unknown>): void {
+  for (let permit = innermost; permit; permit = permit.outer) {
+    // Work that was detached from a call can go on after its permit has been given back.
+    if (permit.holders === 0) continue;
+    permit.holders++;
+    const settled = leave.bind(undefined, permit);
     promise.then(settled, settled);
   }
 }
@@ -28,28 +28,28 @@ function holdPlaces(innermost: Place | undefined, promise: Promise<unknown>): vo
 const WATCHER: Observer = {
   name: "countAbandoned",
   await(fiber, promise) {
-    const place = fiber.getLocal(PLACE);
-    if (!place) return promise;
+    const permit = fiber.getLocal(PERMIT);
+    if (!permit) return promise;
     // A lazy thenable, such as a query builder, does its work again for each call of `then`.
     const native = Promise.resolve(promise);
-    holdPlaces(place, native);
+    holdPermits(permit, native);
     return native;
   },
   // Some operators wait for a call's promise in a way of their own, as `Try.using` does for a resource.
   perform(fiber, proceed) {
     const result = proceed();
-    if (result instanceof Promise) holdPlaces(fiber.getLocal(PLACE), result);
+    if (result instanceof Promise) holdPermits(fiber.getLocal(PERMIT), result);
     return result;
   },
 };
 
 /** Calls `release` when whatever the fiber does next has ended, and every promise that it waited for has settled. */
 export function holdUntilSettled(fiber: Fiber, release: () => void): void {
-  const place: Place = { holders: 1, release, outer: fiber.getLocal(PLACE) };
+  const permit: Permit = { holders: 1, release, outer: fiber.getLocal(PERMIT) };
   observe(fiber, WATCHER);
   fiber.guard((failure, value) => {
-    leave(place);
+    leave(permit);
     return outcome(failure, value);
   });
-  fiber.setLocal(PLACE, place);
+  fiber.setLocal(PERMIT, permit);
 }

@@ -23,10 +23,10 @@ export interface AdaptiveLimitOptions {
 const WHERE = "adaptiveLimit";
 
 /** A queue stands when it has not been empty for this many latencies, and at least `MIN_STANDING_MS`. */
-const STANDING = 10;
+const STANDING_LATENCIES = 10;
 const MIN_STANDING_MS = 100;
 /** After a call is shed, any queue counts as standing for this many times as long. */
-const MEMORY = 10;
+const REMEMBERED_STANDING_TIMES = 10;
 /** Taken for the latency until a call has been answered. */
 const ASSUMED_LATENCY_MS = 1_000;
 
@@ -100,7 +100,7 @@ class AdaptiveGate {
   }
 
   get #standingTime(): number {
-    return Math.max(MIN_STANDING_MS, STANDING * (this.#capacity.recentLatency ?? ASSUMED_LATENCY_MS));
+    return Math.max(MIN_STANDING_MS, STANDING_LATENCIES * (this.#capacity.recentLatency ?? ASSUMED_LATENCY_MS));
   }
 
   /** When a call that has waited `since` is to be shed: after one usual latency, in a queue that stands. */
@@ -112,7 +112,7 @@ class AdaptiveGate {
   #shedOverdue(now: number): void {
     for (let waiter = this.gate.firstWaiter; waiter; waiter = this.gate.firstWaiter) {
       if (now < this.#dueOf(waiter.since)) return;
-      this.#shedsUntil = now + MEMORY * this.#standingTime;
+      this.#shedsUntil = now + REMEMBERED_STANDING_TIMES * this.#standingTime;
       waiter.fiber.resume(this.shedder.shed(waiter.fiber, `the upstream is at its limit of ${this.gate.limit}`));
     }
   }

@@ -19,15 +19,15 @@ function stopAll(): void {
   for (const stop of [...underWay]) stop();
 }
 
-interface QuietTimer {
+interface UnrefTimer {
   readonly fire: () => void;
   readonly due: number;
   cancel: () => void;
 }
 
-/** Real time, with timers that do not keep the process alive until `surface` is called. */
-class QuietClock implements RunClock {
-  #timers: Set<QuietTimer> | undefined = new Set();
+/** Real time, with timers that do not keep the process alive until `ref` is called. */
+class UnrefClock implements RunClock {
+  #timers: Set<UnrefTimer> | undefined = new Set();
 
   now(): number {
     return systemClock.now();
@@ -51,7 +51,7 @@ class QuietClock implements RunClock {
     // Background work has ended long before the longest delay.
     const handle = setTimeout(expire, Math.min(ms, MAX_DELAY));
     (handle as { unref?(): void }).unref?.();
-    const timer: QuietTimer = { fire, due: this.now() + ms, cancel: () => clearTimeout(handle) };
+    const timer: UnrefTimer = { fire, due: this.now() + ms, cancel: () => clearTimeout(handle) };
     timers.add(timer);
     return () => {
       timers.delete(timer);
@@ -59,7 +59,7 @@ class QuietClock implements RunClock {
     };
   }
 
-  surface(): void {
+  ref(): void {
     for (const timer of this.#timers ?? []) {
       timer.cancel();
       timer.cancel = systemClock.timer(timer.fire, Math.max(0, timer.due - this.now()));
@@ -79,25 +79,25 @@ export interface Bounds {
 /** Like `fiber.detach`, for a run that does not keep the process alive. */
 export function inBackground(starter: Fiber, node: Node, onEnd: OnEnd, bounds: Bounds): RootFiber {
   // The clocks of tests bring an observer, and have no real timers.
-  const quiet = "observer" in starter.clock ? undefined : new QuietClock();
-  const clock = quiet ?? starter.clock;
+  const unrefClock = "observer" in starter.clock ? undefined : new UnrefClock();
+  const clock = unrefClock ?? starter.clock;
 
-  const surface = (): void => {
+  const leaveBackground = (): void => {
     cancelLimit();
-    quiet?.surface();
+    unrefClock?.ref();
     if (underWay.delete(atExit) && underWay.size === 0) hostProcess()?.off?.("beforeExit", stopAll);
   };
   const stopFor = (cause: "limit" | "exit") => (): void => {
-    surface();
+    leaveBackground();
     bounds.stop(cause);
   };
   const atExit = stopFor("exit");
   const cancelLimit = clock.timer(stopFor("limit"), bounds.limit);
-  if (quiet && underWay.add(atExit).size === 1) hostProcess()?.on?.("beforeExit", stopAll);
+  if (unrefClock && underWay.add(atExit).size === 1) hostProcess()?.on?.("beforeExit", stopAll);
 
   const onSuppressed = (error: unknown): void => starter.report(declared(error));
   return prepare(node, { clock, onSuppressed }, (failure, value) => {
-    surface();
+    leaveBackground();
     onEnd(failure, value);
   });
 }

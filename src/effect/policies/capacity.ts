@@ -19,6 +19,8 @@ const CONGESTED = 0.5;
 const FAILURE_COST = 3;
 /** The least change of cost that is taken for one. */
 const NOTICEABLE = 0.15;
+/** So many standard errors undercut the baseline, which is itself about two above the truth. */
+const UNDERCUT_ERRORS = 4;
 
 /** A round has enough calls to bring the standard error of its cost down to this. */
 const PRECISION = 0.1;
@@ -29,24 +31,24 @@ const MAX_ROUND_LATENCIES = 15;
 
 const INITIAL_LIMIT = 4;
 /** A round at the limit raises it by this share, once more for each healthy round in a row. */
-const GROWTH = 0.03;
+const GROWTH_SHARE = 0.03;
 /** And by this much, which evens out the shares of clients. */
-const STEP = 0.2;
+const GROWTH_CALLS = 0.2;
 /** More healthy rounds than this in a row start a search. */
 const CALM_ROUNDS = 4;
 /** After a descent, the limit goes back to this share of the one at which the cost last fell. */
-const RETURN = 0.75;
+const RETURN_SHARE = 0.75;
 /** A descent goes no lower than this share of the concurrency at which the cost last fell. */
-const DEEPEST = 0.3;
+const DEEPEST_SHARE = 0.3;
 /** For how many latencies a higher cost must last to become the baseline. Other clients have descended by then. */
-const DOUBT = 45;
+const DOUBT_LATENCIES = 45;
 
-/** The bounds of `#ease`. So a trial needs a hundred rounds with room to spare after a cut, and ends with four without. */
-const LEAST_EASE = -100;
-const MOST_EASE = 4;
-/** A trial leaves this much room above the concurrency that the higher latency needs, up to `MOST_RAISE` times as much. */
+/** The bounds of `#spareRounds`. So a trial needs a hundred rounds with room to spare after a cut, and ends with four without. */
+const MIN_SPARE_ROUNDS = -100;
+const MAX_SPARE_ROUNDS = 4;
+/** A trial leaves this much room above the concurrency that the higher latency needs, up to `MAX_RAISE` times as much. */
 const HEADROOM = 1.5;
-const MOST_RAISE = 4;
+const MAX_RAISE = 4;
 
 /** What a round found. */
 interface Reading extends Sample {
@@ -68,7 +70,8 @@ interface Trial {
   first: Reading | undefined;
 }
 
-const hasLasted = (first: Reading, last: Reading): boolean => last.time - first.time >= DOUBT * Math.exp(last.cost);
+const hasLasted = (first: Reading, last: Reading): boolean =>
+  last.time - first.time >= DOUBT_LATENCIES * Math.exp(last.cost);
 
 /** Estimates how many calls an upstream can take at once. */
 export class Capacity {
@@ -83,7 +86,7 @@ export class Capacity {
   #isSearching = true;
   #calmRounds = 0;
   /** Rounds that stayed below the limit, less those that reached it. */
-  #ease = 0;
+  #spareRounds = 0;
   #descent: Descent | undefined;
   #trial: Trial | undefined;
 
@@ -151,7 +154,7 @@ export class Capacity {
     const here: Reading = { cost, samples, time, concurrency, excess, error: this.#baseline.errorOf(round) };
     if (this.#descent) return this.#descend(this.#descent, here);
     if (excess <= CONGESTED + here.error) return this.#climb(round, here);
-    if (failures === 0 && this.#ease > 0 && this.#passesTrial(round, here)) return;
+    if (failures === 0 && this.#spareRounds > 0 && this.#passesTrial(round, here)) return;
     this.#descent = { above: here, lowest: undefined };
     this.#halve(concurrency);
   }
@@ -159,12 +162,14 @@ export class Capacity {
   #climb({ peak, isTimingOut }: Round, { excess, error }: Reading): void {
     const hasRoom = peak < this.limit;
     this.#trial = undefined;
-    this.#ease = hasRoom ? Math.min(MOST_EASE, this.#ease + 1) : Math.max(LEAST_EASE, this.#ease - 1);
+    this.#spareRounds = hasRoom
+      ? Math.min(MAX_SPARE_ROUNDS, this.#spareRounds + 1)
+      : Math.max(MIN_SPARE_ROUNDS, this.#spareRounds - 1);
     this.#calmRounds = excess < HEALTHY + error && !isTimingOut ? this.#calmRounds + 1 : 0;
     if (this.#calmRounds === 0) this.#isSearching = false;
     if (this.#calmRounds > CALM_ROUNDS) this.#isSearching = true;
     if (hasRoom || isTimingOut) return;
-    this.#setLimit(this.#limit * (1 + GROWTH * (1 + Math.min(CALM_ROUNDS, this.#calmRounds))) + STEP);
+    this.#setLimit(this.#limit * (1 + GROWTH_SHARE * (1 + Math.min(CALM_ROUNDS, this.#calmRounds))) + GROWTH_CALLS);
   }
 
   /** Begins or goes on with a trial. An overloaded upstream fails it: its latency goes on rising, or calls still wait. */
@@ -172,7 +177,7 @@ export class Capacity {
     const trial = this.#trial;
     if (!trial) {
       this.#trial = { first: undefined };
-      const needed = here.concurrency * Math.min(MOST_RAISE, HEADROOM * Math.exp(here.excess));
+      const needed = here.concurrency * Math.min(MAX_RAISE, HEADROOM * Math.exp(here.excess));
       this.#setLimit(Math.max(this.#limit, needed));
       return true;
     }
@@ -191,15 +196,16 @@ export class Capacity {
     const isAtMin = this.limit <= this.min;
     const hasFallen = here.cost < above.cost - NOTICEABLE - error;
     // A baseline that is untried, or that has just been undercut, may have a queue in it.
-    const mayFallFurther = hasFallen && !isAtMin && (!this.#isBaselineTried || excess < -NOTICEABLE - 4 * error);
+    const mayFallFurther =
+      hasFallen && !isAtMin && (!this.#isBaselineTried || excess < -NOTICEABLE - UNDERCUT_ERRORS * error);
     if (excess < NOTICEABLE + error && !mayFallFurther) {
       this.#isBaselineTried = true;
-      return this.#endDescent(RETURN * above.concurrency);
+      return this.#endDescent(RETURN_SHARE * above.concurrency);
     }
 
     if (!descent.lowest || here.cost < descent.lowest.cost) descent.lowest = here;
     if (hasFallen) descent.above = here;
-    if (hasFallen || (!isAtMin && concurrency > DEEPEST * above.concurrency)) return this.#halve(concurrency);
+    if (hasFallen || (!isAtMin && concurrency > DEEPEST_SHARE * above.concurrency)) return this.#halve(concurrency);
     if (!hasLasted(above, here)) return;
     this.#raiseBaseline(descent.lowest);
     this.#endDescent(above.concurrency);
@@ -218,7 +224,7 @@ export class Capacity {
   #halve(concurrency: number): void {
     this.#isSearching = false;
     this.#calmRounds = 0;
-    this.#ease = LEAST_EASE;
+    this.#spareRounds = MIN_SPARE_ROUNDS;
     this.#trial = undefined;
     this.#setLimit(concurrency / 2);
   }

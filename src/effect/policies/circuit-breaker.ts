@@ -147,12 +147,13 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CountingCircuit
       return fail(declared(ours(new CircuitOpenError(remaining))));
     }
 
-    let failed: boolean | undefined;
+    // It stays unknown for a call that is cancelled, or whose `when` fails.
+    let verdict: "success" | "failure" | "unknown" = "unknown";
     const judged = onCatch(source, (failure) =>
       flatMap(
         map(UNIT, () => when(failure.error)),
-        (counts: unknown) => {
-          failed = Boolean(counts);
+        (isCounted: unknown) => {
+          verdict = isCounted ? "failure" : "success";
           return fail(failure);
         },
       ),
@@ -166,8 +167,9 @@ export function circuitBreaker(options?: CircuitBreakerOptions): CountingCircuit
     fiber.guard((failure, value) => {
       if (own.probe === probe) own.probe = undefined;
       const result = outcome(failure, value);
-      if (!failure) failed = false;
-      if (failed === undefined) return result;
+      if (!failure) verdict = "success";
+      if (verdict === "unknown") return result;
+      const failed = verdict === "failure";
       if (failed) counts.failures++;
       else counts.successes++;
       if (own !== period) return result;

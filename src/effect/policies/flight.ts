@@ -19,7 +19,7 @@ const MAX_DEPTH = 200;
 let depth = 0;
 
 /** Calls `work` now, or in a microtask if such calls are already nested deeply, as in a cached recursion. */
-function shallowly(work: () => void): void {
+function withBoundedStack(work: () => void): void {
   if (depth >= MAX_DEPTH) {
     void Promise.resolve().then(work);
     return;
@@ -41,7 +41,7 @@ export interface Purpose extends Subject {
 }
 
 /** A caller's own part of a flight's result. The run sets its `answer` before it succeeds. */
-export interface Share {
+interface Share {
   readonly answer: Node | undefined;
 }
 
@@ -52,7 +52,7 @@ interface Waiter<S> {
   readonly share: S | undefined;
 }
 
-/** One run that several fibers wait for. It is cancelled when all have left, and the last to leave waits for its cleanup. */
+/** A single flight: one run that several fibers wait for. It is cancelled when all have left, and the last to leave waits for its cleanup. */
 export class Flight<S extends Share = Share> {
   readonly #purpose: Purpose;
   readonly #root: RootFiber;
@@ -76,7 +76,7 @@ export class Flight<S extends Share = Share> {
 
   /** Starts the run, in the caller's async context. */
   start(): void {
-    shallowly(() => this.#root.start());
+    withBoundedStack(() => this.#root.start());
   }
 
   /** For an action: suspends a fiber for the outcome, or fails it if the run is in its turn waiting for that fiber. */
@@ -125,7 +125,7 @@ export class Flight<S extends Share = Share> {
   #abandon(cancellation: Failure): void {
     this.#isAbandoned = true;
     this.#purpose.close(UNWANTED, undefined);
-    shallowly(() => this.#root.cancel(cancellation));
+    withBoundedStack(() => this.#root.cancel(cancellation));
   }
 
   /** Waits until the abandoned run has unwound. Its cleanup can close a cycle too, so `outer` counts as waiting until then. */

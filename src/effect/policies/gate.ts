@@ -36,14 +36,14 @@ export class Shedder {
 
 export const queueIsFull = (queue: number): string => `the queue of ${queue} is full`;
 
-export interface GateWaiter {
+interface GateWaiter {
   readonly fiber: Fiber;
   readonly node: Node;
   /** When it began to wait. */
   readonly since: number;
 }
 
-export interface GateHooks {
+interface GateHooks {
   /** Called as a fiber gets a permit. It must give the fiber a frame that sees to `release`. */
   readonly hold?: (fiber: Fiber) => void;
   /** Called when the last waiter has left the queue. */

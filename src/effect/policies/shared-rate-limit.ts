@@ -1,19 +1,9 @@
-import {
-  act,
-  declared,
-  fail,
-  isObject,
-  onward,
-  ours,
-  UNIT,
-  type Fiber,
-  type Node,
-  type RunClock,
-} from "../../runtime/index.js";
-import { checkAtLeast, checkCount, checkOptions, isPlainObject, reject } from "../arguments.js";
+import { act, declared, fail, onward, ours, UNIT, type Fiber, type Node, type RunClock } from "../../runtime/index.js";
+import { checkAtLeast, checkCount, checkOptions, reject } from "../arguments.js";
 import { libraryError } from "../errors/library.js";
 import { DEFAULT_QUEUE, queueIsFull, Shedder, type OverloadedError } from "./gate.js";
 import { declareIdleCheck } from "./idle.js";
+import { NEVER_RESETS, read, waitAfterGrant } from "./limiter-answers.js";
 import { Queue } from "./queue.js";
 import { policy, type Policy } from "./policy.js";
 import { withStats } from "./stats.js";
@@ -47,6 +37,11 @@ export interface SharedLimiter extends Policy<OverloadedError | LimiterUnavailab
   };
 }
 
+interface Settings extends SharedRateLimitOptions {
+  readonly queue: number;
+  readonly timeout: number;
+}
+
 /** Requests for one point each, sent together. A point goes to whoever is first in the queue when it comes. */
 interface Round {
   readonly deadline: number;
@@ -58,27 +53,6 @@ const WHERE = "sharedRateLimit";
 /** The most requests in a round, so that a healthy store answers them all well within the timeout. */
 const MAX_ROUND = 500;
 
-const isUnion = (answer: unknown): answer is object =>
-  isPlainObject(answer) && !("msBeforeNext" in answer || "remainingPoints" in answer);
-
-/** A field of a limiter's answer, or of each of a union's answers. It is empty for anything else, such as an error. */
-function read(answer: unknown, field: "msBeforeNext" | "remainingPoints"): number[] {
-  const parts = isUnion(answer) ? Object.values<unknown>(answer as Record<string, unknown>) : [answer];
-  const values = parts.map((part) => isObject(part) && part[field]);
-  return values.every(Number.isFinite) ? (values as number[]) : [];
-}
-
-/**
- * How long to ask nothing after a grant that left no points, where a refusal has a price: a union charges it to its other
- * limiters, and `blockDuration` answers it with a block. Others are asked, as a bursty one grants beyond its points.
- */
-function waitAfterGrant(limiter: object, answer: unknown): number {
-  const { blockDuration = 0 } = limiter as { readonly blockDuration?: number };
-  if (!isUnion(answer) && blockDuration === 0) return 0;
-  const remaining = read(answer, "remainingPoints");
-  return Math.max(0, ...read(answer, "msBeforeNext").filter((_, index) => remaining[index] === 0));
-}
-
 /**
  * The calls of this process that wait for points, first in, first out.
  *
@@ -86,7 +60,7 @@ function waitAfterGrant(limiter: object, answer: unknown): number {
  * is one round at a time, no larger than the room last heard of, and none while the window is known to be full.
  */
 class Waiters {
-  readonly #waiters = new Queue<Fiber>();
+  readonly #fibers = new Queue<Fiber>();
   readonly shedder = new Shedder(WHERE);
   /** How many calls have had a point, and how many have failed for want of an answer. */
   readonly counts = { granted: 0, failures: 0 };
@@ -98,12 +72,7 @@ class Waiters {
   /** Set exactly while someone waits: for the round's deadline, or else for the next window. */
   #clearTimer: (() => void) | undefined;
 
-  constructor(
-    readonly limiter: SharedRateLimitOptions["limiter"],
-    readonly key: string | number,
-    readonly queue: number,
-    readonly timeout: number,
-  ) {}
+  constructor(private readonly settings: Settings) {}
 
   get size(): number {
     return this.#size;
@@ -116,12 +85,12 @@ class Waiters {
   /** For an action: suspends a fiber until it has a point. */
   join(fiber: Fiber): Node | undefined {
     this.#latestClock = fiber.clock;
-    if (this.#size >= this.queue && fiber.clock.now() < this.#fullUntil) {
-      return this.shedder.shed(fiber, queueIsFull(this.queue));
+    if (this.#size >= this.settings.queue && fiber.clock.now() < this.#fullUntil) {
+      return this.shedder.shed(fiber, queueIsFull(this.settings.queue));
     }
-    const queued = this.#waiters.add(fiber);
+    const queued = this.#fibers.add(fiber);
     fiber.wait(() => {
-      this.#waiters.remove(queued);
+      this.#fibers.remove(queued);
       if (--this.#size === 0) this.#disarm();
     });
     if (++this.#size === 1) this.#advance();
@@ -135,9 +104,10 @@ class Waiters {
 
   /** Waits for the next window, or else for a round. */
   #advance(): void {
-    const clock = this.#waiters.first?.item.clock;
+    const clock = this.#fibers.first?.item.clock;
     if (!clock) return;
     this.#disarm();
+    const { timeout } = this.settings;
     const now = clock.now();
     if (now < this.#fullUntil) {
       this.#clearTimer = clock.timer(() => this.#advance(), Math.ceil(this.#fullUntil - now));
@@ -145,35 +115,36 @@ class Waiters {
     }
     // A round outlives callers that were cancelled, and serves those who come next.
     const current = this.#round && now < this.#round.deadline ? this.#round : undefined;
-    const round = current ?? { deadline: now + this.timeout, unanswered: Math.min(this.#size, this.#room) };
+    const round = current ?? { deadline: now + timeout, unanswered: Math.min(this.#size, this.#room) };
     this.#round = round;
-    this.#clearTimer = clock.timer(() => this.#giveUp(`did not answer in ${this.timeout} ms`), round.deadline - now);
+    this.#clearTimer = clock.timer(() => this.#giveUp(`did not answer in ${timeout} ms`), round.deadline - now);
     if (!current) this.#send(round, clock);
   }
 
   #send(round: Round, clock: RunClock): void {
+    const { limiter, key, queue } = this.settings;
     const heed = (handle: (answer: unknown) => void) => (answer: unknown) => {
       if (this.#round !== round) return;
       handle(answer);
       if (--round.unanswered > 0) return;
       this.#round = undefined;
-      if (this.#size > this.queue && clock.now() < this.#fullUntil) {
-        this.#dismiss(this.queue, (fiber) => this.shedder.shed(fiber, queueIsFull(this.queue)));
+      if (this.#size > queue && clock.now() < this.#fullUntil) {
+        this.#dismiss(queue, (fiber) => this.shedder.shed(fiber, queueIsFull(queue)));
       }
       this.#advance();
     };
     const granted = heed((answer) => {
       const remaining = read(answer, "remainingPoints");
       this.#room = remaining.length > 0 ? Math.max(1, Math.min(MAX_ROUND, ...remaining)) : 1;
-      const wait = waitAfterGrant(this.limiter, answer);
+      const wait = waitAfterGrant(limiter, answer);
       if (wait > 0) this.#fullUntil = Math.max(this.#fullUntil, clock.now() + wait);
-      const first = this.#waiters.first?.item;
+      const first = this.#fibers.first?.item;
       if (first) this.counts.granted++;
       first?.resume(UNIT);
     });
     const refused = heed((answer) => this.#refused(answer, clock));
     for (let count = round.unanswered; count > 0; count--) {
-      new Promise((resolve) => resolve(this.limiter.consume(this.key))).then(granted, refused);
+      new Promise((resolve) => resolve(limiter.consume(key))).then(granted, refused);
     }
   }
 
@@ -182,7 +153,7 @@ class Waiters {
     const waits = read(answer, "msBeforeNext");
     if (waits.length === 0) return this.#giveUp("failed", { cause: answer });
     this.#room = 1;
-    if (waits.includes(-1)) {
+    if (waits.includes(NEVER_RESETS)) {
       return this.#dismiss(0, (fiber) => this.shedder.shed(fiber, "the limit is used up and never resets"));
     }
     this.#fullUntil = Math.max(this.#fullUntil, clock.now() + Math.max(1, ...waits));
@@ -199,7 +170,7 @@ class Waiters {
 
   /** Ends the wait of all but the first `kept`. */
   #dismiss(kept: number, failureOf: (fiber: Fiber) => Node): void {
-    for (let queued = this.#waiters.first; queued; queued = queued.next) {
+    for (let queued = this.#fibers.first; queued; queued = queued.next) {
       if (kept-- <= 0) queued.item.resume(failureOf(queued.item));
     }
   }
@@ -219,12 +190,9 @@ export function sharedRateLimit(options: SharedRateLimitOptions): SharedLimiter 
   const { limiter, key, queue = DEFAULT_QUEUE, timeout = 2_000 } = checkOptions(WHERE, options);
   if (typeof limiter?.consume !== "function") reject(WHERE, "limiter", "a limiter with a consume method", limiter);
   if (typeof key !== "string" && typeof key !== "number") reject(WHERE, "key", "a string or a number", key);
-  const waiters = new Waiters(
-    limiter,
-    key,
-    checkCount(WHERE, "queue", queue, 0),
-    checkAtLeast(WHERE, "timeout", timeout, 1),
-  );
+  checkCount(WHERE, "queue", queue, 0);
+  checkAtLeast(WHERE, "timeout", timeout, 1);
+  const waiters = new Waiters({ limiter, key, queue, timeout });
   const awaitPoint = act((fiber) => waiters.join(fiber));
   declareIdleCheck(() => waiters.isIdle);
   return withStats(

@@ -6,6 +6,7 @@ import { dts } from "rollup-plugin-dts";
 import { constantFunctions } from "./scripts/build/constant-functions.js";
 import { inlineConstants } from "./scripts/build/inline-constants.js";
 import { clashesIn, shortenMembers } from "./scripts/build/short-names.js";
+import { stripComments } from "./scripts/build/strip-comments.js";
 import { entries } from "./scripts/entries.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -98,7 +99,7 @@ function shortenIfSafe(program) {
 }
 const transformers = {
   before: [{ type: "program", factory: inlineConstants }],
-  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions],
+  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions, stripComments],
 };
 
 function onwarn(warning) {

@@ -1,4 +1,4 @@
-import { declared, isObject, isThenable, outcome, show, succeed, type Node } from "../../runtime/index.js";
+import { declared, isObject, isThenable, ours, outcome, show, succeed, type Node } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
 import { EagerStep, type AnyStep, type ErrorOf, type ValueOf } from "../step.js";
@@ -273,7 +273,7 @@ export class Maybe<out T> extends EagerStep<NonNullable<T>, NoSuchElementExcepti
 
   /** @internal */
   protected toNode(): Node {
-    return this.isSome() ? succeed(this.value) : outcome(declared(new NoSuchElementException(MISSING)));
+    return this.isSome() ? succeed(this.value) : outcome(declared(ours(new NoSuchElementException(MISSING))));
   }
 }
 

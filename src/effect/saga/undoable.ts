@@ -2,6 +2,7 @@ import {
   act,
   fail,
   local,
+  ours,
   outcome,
   show,
   succeed,
@@ -92,13 +93,15 @@ export class UndoableStep {
 
 function notesFor(fiber: Fiber): Notes {
   const notes = fiber.getLocal(NOTES);
-  if (!notes) throw new TypeError("A step with undoWith ran outside a saga: add .pipe(saga) to the chain around it");
+  if (!notes) {
+    throw ours(new TypeError("A step with undoWith ran outside a saga: add .pipe(saga) to the chain around it"));
+  }
   const key = fiber.getLocal(SKIPPABLE);
   if (key === undefined) return notes;
   const message =
     `A step with undoWith is inside checkpoint(${show(key)}), so an attempt that skips it could not undo it. ` +
     "Give the step a checkpoint of its own instead: .pipe(checkpoint(key), undoWith(undo))";
-  throw Object.assign(new TypeError(message), { retryable: false });
+  throw ours(Object.assign(new TypeError(message), { retryable: false }));
 }
 
 /** Runs `source` under a shield, and notes its undo in the moment that it succeeds. */

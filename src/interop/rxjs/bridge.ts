@@ -9,6 +9,7 @@ import {
   declared,
   fail,
   isObject,
+  ours,
   prepare,
   succeed,
   thrown,
@@ -87,7 +88,8 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
     },
     error: (error: unknown) => settle(fail(thrown(error))),
     complete: () => {
-      if (!outcome) settle(fail(declared(new NoSuchElementException("The Observable completed without a value"))));
+      if (outcome) return;
+      settle(fail(declared(ours(new NoSuchElementException("The Observable completed without a value")))));
     },
   });
   if (outcome) return outcome;

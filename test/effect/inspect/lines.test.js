@@ -1,5 +1,7 @@
 import { expect } from "chai";
-import { cache, explain, retryBudget, TimeoutError, Try } from "tryline";
+import { EMPTY } from "rxjs";
+import { cache, explain, none, retryBudget, TimeoutError, Try, undoWith } from "tryline";
+import { fromObservable } from "tryline/rxjs";
 import { virtualClock } from "tryline/testing";
 import { deferred, heapUsed, rejection } from "../../support/helpers.js";
 import { forever } from "../../support/steps.js";
@@ -28,6 +30,9 @@ describe("the stack of an error that the library makes", () => {
     "a failed validation": Try.validate([Try.sleep(1).filter(() => false)]),
     "a value in place of a step": Try.sleep(1).flatMap(() => 1),
     "a failure with no wait": Try.success().filter(() => false),
+    "a None": Try.sleep(1).flatMap(() => none()),
+    "an empty Observable": Try.sleep(1).flatMap(() => fromObservable(EMPTY)),
+    "an undo outside a saga": Try.sleep(1).flatMap(() => Try.success().pipe(undoWith(() => {}))),
   };
   for (const [what, chain] of Object.entries(ERRORS)) {
     it(`ends with the functions that awaited the run: ${what}`, async () => {

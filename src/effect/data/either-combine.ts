@@ -1,8 +1,8 @@
 import { isObject } from "../../runtime/index.js";
 import { reject } from "../arguments.js";
 import type { ErrorOf, ValueOf } from "../step.js";
+import { checkArray } from "./check-array.js";
 import { left, right, type AnyEither, type Either } from "./either.js";
-import { checkArray } from "./plan.js";
 
 /** An array of at least one item. */
 export type NonEmptyArray<T> = [T, ...T[]];

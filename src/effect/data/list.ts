@@ -257,14 +257,14 @@ export class List<out T> extends /* @__PURE__ */ sequence()<T> {
 
   // These are no #methods: with one, TypeScript aliases the class in a statement that no bundler drops.
 
-  /** @internal */
+  /** @internal The List that ends in `link`. */
   private linked<U>(link: Link): List<U> {
     const list = List.empty<U>();
     list.#link = link;
     return list;
   }
 
-  /** @internal */
+  /** @internal Adds a stage that takes at most `room` items. `open` makes its function afresh for each traversal. */
   private through<U>(open: () => Stage["apply"], room = Infinity): List<U> {
     const before = this.#link;
     return this.linked({
@@ -274,7 +274,7 @@ export class List<out T> extends /* @__PURE__ */ sequence()<T> {
     });
   }
 
-  /** @internal */
+  /** @internal Throws if the List is known to be infinite. */
   private finite(method: string): this {
     if (this.#link.endless) throw new RangeError(`List.${method}: the List is infinite. Call take first`);
     return this;

@@ -2,9 +2,10 @@ import { show, type Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { loggerStep, type NeedsLogs } from "../operators/needs.js";
 import { BaseStep } from "../step.js";
+import { checkArray } from "./check-array.js";
 import { Contents } from "./contents.js";
 import { jsonOf } from "./json.js";
-import { checkArray, evaluate, extend, type Plan } from "./plan.js";
+import { evaluate, extend, type Plan } from "./plan.js";
 
 interface Written<W, A> {
   logs: W[];

@@ -2,9 +2,9 @@ import { declared, isObject, isThenable, ours, outcome, show, succeed, type Node
 import { checkFunction, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
 import { EagerStep, type AnyStep, type ErrorOf, type ValueOf } from "../step.js";
+import { checkArray } from "./check-array.js";
 import { checkObservable, firstValue, type ObservableLike } from "./first-value.js";
 import { jsonOf } from "./json.js";
-import { checkArray } from "./plan.js";
 
 // Maybe and Result convert into each other, so their classes share a module: apart, each would import the other.
 

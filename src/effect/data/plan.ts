@@ -5,7 +5,7 @@ import { checkFunction, reject } from "../arguments.js";
 
 type Task = (input: never) => unknown;
 
-/** Functions in order. It is immutable, and two join in constant time. */
+/** Functions in order: one, two queues end to end, or none. It is immutable, and two join in constant time. */
 export type Queue = Task | readonly [Queue, Queue] | undefined;
 
 export const join = (first: Queue, second: Queue): Queue => (first && second ? [first, second] : (first ?? second));
@@ -17,7 +17,10 @@ export class Cursor {
   take(): Task | undefined {
     let first = this.rest;
     this.rest = undefined;
-    for (; typeof first === "object"; first = first[0]) this.rest = join(first[1], this.rest);
+    while (typeof first === "object") {
+      this.rest = join(first[1], this.rest);
+      first = first[0];
+    }
     return first;
   }
 }
@@ -42,10 +45,6 @@ export function planOf<Start>(where: string, like: Plan<Start>, result: unknown)
   const plan = isObject(result) ? (result.plan as Plan<Start> | undefined) : undefined;
   return plan?.kind === like.kind ? plan : reject(where, "the callback's result", `a ${like.kind}`, result);
 }
-
-/** Checks for an array, which `expected` describes. */
-export const checkArray = <T>(where: string, name: string, expected: string, value: T): T =>
-  Array.isArray(value) ? value : reject(where, name, expected, value);
 
 /** Runs a plan to its last value. `perform` gives the value of each first step. */
 export function evaluate<Start>(where: string, plan: Plan<Start>, perform: (start: Start) => unknown): unknown {

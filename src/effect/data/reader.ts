@@ -1,8 +1,9 @@
 import { isObject, type Node } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
 import { readerStep, type NeedsEnv } from "../operators/needs.js";
+import { checkArray } from "./check-array.js";
 import { FunctionStep } from "./function-step.js";
-import { checkArray, evaluate, extend, type Plan } from "./plan.js";
+import { evaluate, extend, type Plan } from "./plan.js";
 
 /** The name that typescript-monads gives to `Reader`. */
 export type IReader<C, A> = Reader<C, A>;
@@ -218,14 +219,16 @@ export class Reader<in C, out A> extends FunctionStep<Awaited<A>, NeedsEnv<C>> {
   }
 }
 
+/** The Reader of a plan. The public constructor takes only a function, so it is given one that is never called. */
 function planned<C, A>(plan: Reader<C, A>["plan"]): Reader<C, A> {
-  const made = new Reader<C, A>(unread);
+  const made = new Reader<C, A>(neverCalled);
   made.plan = plan;
   return made;
 }
 
-const unread = (): never => undefined as never;
+const neverCalled = (): never => undefined as never;
 
+/** A Reader that gives the `value` of `move`, and leaves its `env` to the steps after it. */
 const moving = <C, A>(move: (env: C) => { env: unknown; value: A }): Reader<C, A> =>
   planned({ kind: "Reader", start: { move } });
 

@@ -1,8 +1,9 @@
 import type { Node } from "../../runtime/index.js";
 import { checkFunction } from "../arguments.js";
 import { stateStep, type NeedsState } from "../operators/needs.js";
+import { checkArray } from "./check-array.js";
 import { FunctionStep } from "./function-step.js";
-import { checkArray, evaluate, extend, type Plan } from "./plan.js";
+import { evaluate, extend, type Plan } from "./plan.js";
 
 /** The next state and a value, under the name that typescript-monads gives it. */
 export type StateTupple<S, A> = [state: S, value: A];

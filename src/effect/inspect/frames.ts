@@ -32,6 +32,9 @@ export const placeOf = (frame: string): string => frame.replace(/^ +at (async )?
 /** The file, line and column of a frame. */
 export const positionOf = (frame: string): string => /\((.*)\)$/.exec(frame)?.[1] ?? placeOf(frame);
 
+/** Whether a frame is that of a function which only awaits. */
+export const isAsyncFrame = (frame: string): boolean => frame.includes(" at async ");
+
 /** An Error whose stack has up to `limit` frames, this function's among them. */
 export function traceOf(limit: number): Error {
   const usual = Error.stackTraceLimit;

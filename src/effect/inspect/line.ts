@@ -12,7 +12,7 @@ export const counted = (count: number, noun: string, plural = `${noun}s`): strin
   `${count} ${count === 1 ? noun : plural}`;
 
 /** What `serializeError` makes of an Error, or of an object that looks like one. */
-export interface ErrorData {
+interface ErrorData {
   readonly name: string;
   readonly message: string;
   readonly [field: string]: unknown;

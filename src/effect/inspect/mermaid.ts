@@ -1,6 +1,6 @@
 import type { AnyStep } from "../step.js";
 import type { AnyStream } from "../stream/stream.js";
-import { graphOf, lineOf, outline, ROOM, type Entry } from "./outline.js";
+import { graphOf, lineOf, outline, ROOM, type Branch, type Entry } from "./outline.js";
 
 /** Mermaid draws no longer text than this, by default. */
 const MAX_TEXT = 50_000;
@@ -14,6 +14,8 @@ const UNSAFE =
 
 const quote = (text: string): string => `"${text.replace(UNSAFE, (char) => `#${char.codePointAt(0) as number};`)}"`;
 
+const arrowInto = ({ key }: Branch, from: string): string => (key ? `${from} -->|${quote(key)}|` : `${from} -->`);
+
 function flowchart(root: readonly Entry[]): string {
   const lines = ["flowchart TD"];
   let count = 0;
@@ -24,11 +26,9 @@ function flowchart(root: readonly Entry[]): string {
       const id = `n${++count}`;
       const { branches = [] } = entry;
       const text = quote(lineOf(entry));
-      lines.push(
-        `  ${id}${branches.length > 0 ? `{{${text}}}` : `[${text}]`}`,
-        ...open.map((from) => `  ${from} ${id}`),
-      );
-      open = branches.flatMap(({ key, entries }) => draw(entries, [`${id} -->${key ? `|${quote(key)}|` : ""}`]));
+      const shape = branches.length > 0 ? `{{${text}}}` : `[${text}]`;
+      lines.push(`  ${id}${shape}`, ...open.map((arrow) => `  ${arrow} ${id}`));
+      open = branches.flatMap((branch) => draw(branch.entries, [arrowInto(branch, id)]));
       if (open.length === 0) open = [`${id} ${entry.unknown ? "-.->" : "-->"}`];
     }
     return open;

@@ -1,8 +1,8 @@
 import { clip, isObject, type Node } from "../../runtime/index.js";
 import { checkStep, isPlainObject } from "../arguments.js";
-import { labelOf } from "./label.js";
 import type { Branches } from "../operators/concurrent.js";
 import { flowOf } from "../stream/sink.js";
+import { labelOf, MAX_LABEL } from "./label.js";
 import { counted, oneLine } from "./line.js";
 
 /** One step of a chain, as it is printed. */
@@ -23,6 +23,8 @@ export interface Branch {
 export const ROOM = 200;
 const MAX_BRANCHES = 20;
 const MAX_NESTING = 12;
+/** Each end of a long chain gets one part in this many of the room that is left. */
+const ROOM_PARTS = 6;
 
 /** The operators that go on with steps which exist only once they run. */
 const STEP_MAKERS = /* @__PURE__ */ new Set<string | undefined>([
@@ -49,7 +51,7 @@ const branchesOf = ({ detail }: Node): Branches | undefined =>
 function fullLabelOf(node: Node): string {
   const { name, detail } = node;
   const isTable = name?.startsWith("recover") && isPlainObject(detail);
-  return oneLine(isTable ? `${name}(${clip(Object.keys(detail).join(", "), 80)})` : labelOf(node));
+  return oneLine(isTable ? `${name}(${clip(Object.keys(detail).join(", "), MAX_LABEL)})` : labelOf(node));
 }
 
 /** The nodes that the user wrote, first to last. A chain that has none is shown by its last node. */
@@ -66,13 +68,15 @@ function chainOf(last: Node): Node[] {
 export function outline(root: Node, room: number): readonly Entry[] {
   function entriesOf(last: Node, nesting: number): Entry[] {
     const nodes = chainOf(last);
-    const end = Math.max(1, Math.floor(room / 6));
-    const cut = nodes.length > 2 * end + 1 ? nodes.length - 2 * end : 0;
-    const shown = cut ? [...nodes.slice(0, end), ...nodes.slice(-end)] : nodes;
+    const atEachEnd = Math.max(1, Math.floor(room / ROOM_PARTS));
+    const between = nodes.length - 2 * atEachEnd;
+    // A single step takes no more room than the line that would stand for it.
+    const isCut = between > 1;
+    const shown = isCut ? [...nodes.slice(0, atEachEnd), ...nodes.slice(-atEachEnd)] : nodes;
     // A step with branches pays at once for the line that may have to stand for them.
-    room -= shown.length + shown.filter(branchesOf).length + Math.sign(cut);
+    room -= shown.length + shown.filter(branchesOf).length + (isCut ? 1 : 0);
     const entries = shown.map((node) => entryOf(node, nesting));
-    if (cut) entries.splice(end, 0, { label: `… ${cut} more steps` });
+    if (isCut) entries.splice(atEachEnd, 0, { label: `… ${between} more steps` });
     return entries;
   }
 
@@ -85,7 +89,7 @@ export function outline(root: Node, room: number): readonly Entry[] {
         break;
       }
       const key = keys?.[index];
-      branches.push({ key: key && oneLine(clip(key, 80)), entries: entriesOf(branch, nesting + 1) });
+      branches.push({ key: key && oneLine(clip(key, MAX_LABEL)), entries: entriesOf(branch, nesting + 1) });
     }
     return { label: fullLabelOf(node), unknown: STEP_MAKERS.has(node.name), branches };
   }

@@ -1,6 +1,7 @@
 import { clip, type Failure } from "../../runtime/index.js";
 import { RetryStop } from "../errors/trail.js";
-import { asyncFramesOf, placeOf, positionOf, userFramesOf } from "./frames.js";
+import { asyncFramesOf, isAsyncFrame, placeOf, positionOf, userFramesOf } from "./frames.js";
+import { MAX_LABEL } from "./label.js";
 import { counted, oneLine } from "./line.js";
 import { TRAIL_END, trailOf, type KeptMark } from "./trail-keeper.js";
 
@@ -8,7 +9,7 @@ import { TRAIL_END, trailOf, type KeptMark } from "./trail-keeper.js";
 const MAX_BRANCHES = 10;
 const MAX_PLACE = 500;
 
-const quote = (label: string): string => `"${oneLine(clip(label, 80))}"`;
+const quote = (label: string): string => `"${oneLine(clip(label, MAX_LABEL))}"`;
 const place = (frame: string): string => oneLine(clip(placeOf(frame), MAX_PLACE));
 
 function listOf(labels: readonly string[]): string {
@@ -28,10 +29,10 @@ function linesOf(mark: KeptMark): string[] {
       return [`in ${quote(mark.label)}${yieldedAt ? ` at ${place(positionOf(yieldedAt))}` : ""}`];
     case "yield":
       return yieldedAt ? [`at ${place(yieldedAt)}`] : [];
-    case "retry":
-      return [
-        `after ${counted(mark.attempts, "attempt")}${mark.stop === undefined ? "" : `: ${reasonFor(mark.stop, mark.asked)}`}`,
-      ];
+    case "retry": {
+      const attempts = `after ${counted(mark.attempts, "attempt")}`;
+      return [mark.stop === undefined ? attempts : `${attempts}: ${reasonFor(mark.stop, mark.asked)}`];
+    }
     case "timeout":
       return [`timeout(${mark.ms}) ${mark.branches?.length ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
     case "step":
@@ -44,10 +45,9 @@ function linesOf(mark: KeptMark): string[] {
 /** The line of the user's code that made an error, unless the library's stack holds only what the trail and the awaiters tell. */
 function originOf(failure: Failure, stack: unknown): string[] {
   const [first] = userFramesOf(stack);
-  const isTold =
-    first?.includes(" at async ") ||
-    trailOf(failure).marks.some((mark) => mark.kind === "step" && mark.frames[0] === first);
-  return first === undefined || isTold ? [] : [`at ${place(first)}`];
+  if (first === undefined || isAsyncFrame(first)) return [];
+  const isOnTrail = trailOf(failure).marks.some((mark) => mark.kind === "step" && mark.frames[0] === first);
+  return isOnTrail ? [] : [`at ${place(first)}`];
 }
 
 /** The way that a failure took: where its error was made, the places that it passed, and who awaited the run. */

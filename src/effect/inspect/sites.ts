@@ -1,5 +1,5 @@
 import { shared, tools, type Node } from "../../runtime/index.js";
-import { traceOf, userFramesOf } from "./frames.js";
+import { isAsyncFrame, traceOf, userFramesOf } from "./frames.js";
 
 /** Enough frames to get past the library's own and through a few helpers. */
 const FRAME_LIMIT = 20;
@@ -12,7 +12,7 @@ function record(node: Node): void {
   const { sites } = recording();
   if (sites.has(node)) return;
   // A function that only awaits this one has no part in building the step.
-  const frames = userFramesOf(traceOf(FRAME_LIMIT).stack).filter((frame) => !frame.includes(" at async "));
+  const frames = userFramesOf(traceOf(FRAME_LIMIT).stack).filter((frame) => !isAsyncFrame(frame));
   if (frames.length > 0) sites.set(node, frames);
 }
 

@@ -6,8 +6,10 @@ const linesOf = (entries: readonly Entry[]): string[] =>
   entries.flatMap((entry) => [lineOf(entry), ...(entry.branches ?? []).flatMap(branchLines)]);
 
 function branchLines({ key, entries }: Branch, index: number, all: readonly Branch[]): string[] {
-  const [first, rest] = index === all.length - 1 ? ["└─ ", "   "] : ["├─ ", "│  "];
-  return linesOf(entries).map((line, number) => (number > 0 ? rest : key ? `${first}${key}: ` : first) + line);
+  const isLast = index === all.length - 1;
+  const firstPrefix = (isLast ? "└─ " : "├─ ") + (key ? `${key}: ` : "");
+  const laterPrefix = isLast ? "   " : "│  ";
+  return linesOf(entries).map((line, number) => (number === 0 ? firstPrefix : laterPrefix) + line);
 }
 
 /**

@@ -3,10 +3,11 @@ import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
 import { isMisuse } from "../errors/awaiters.js";
 import { RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
+import { dropMiddle } from "./drop-middle.js";
 import { asyncFramesOf, traceOf } from "./frames.js";
 
 /** The places that a failure passed, innermost first. A long trail keeps its two ends. */
-export interface Trail {
+interface Trail {
   readonly marks: readonly KeptMark[];
   /** How many marks were dropped from the middle. */
   readonly omitted: number;
@@ -43,20 +44,20 @@ export const trailOf = ({ trail }: Failure): Trail => (trail as Trail | undefine
 function append(failure: Failure, mark: KeptMark): Failure {
   const earlier = trailOf(failure);
   const marks = [...earlier.marks, mark];
-  const dropped = marks.splice(TRAIL_END, marks.length - 2 * TRAIL_END).length;
+  const dropped = dropMiddle(marks, TRAIL_END);
   return { ...failure, trail: { marks, omitted: earlier.omitted + dropped } satisfies Trail };
 }
 
 /** The site that `atYield` is about to fill in. */
-let awaitedSite: Site | undefined;
+let pendingSite: Site | undefined;
 
 function atYield(): void {
-  if (awaitedSite) awaitedSite.trace = traceOf(FRAMES_TO_GENERATOR);
-  awaitedSite = undefined;
+  if (pendingSite) pendingSite.trace = traceOf(FRAMES_TO_GENERATOR);
+  pendingSite = undefined;
 }
 
 /** A label around a generator, as `Try.fn` gives it, takes the place of that generator's own mark. */
-function label(failure: Failure, named: Mark): Failure {
+function appendLabel(failure: Failure, named: Mark): Failure {
   const { marks, omitted } = trailOf(failure);
   const last = marks.at(-1);
   if (last?.kind !== "yield") return append(failure, named);
@@ -67,8 +68,11 @@ function label(failure: Failure, named: Mark): Failure {
 }
 
 function mark(failure: Failure, given: Mark): Failure {
-  if (given.kind === "named") return label(failure, given);
-  if (given.kind === "yield") return append(failure, { ...given, site: (awaitedSite = {}) });
+  if (given.kind === "named") return appendLabel(failure, given);
+  if (given.kind === "yield") {
+    pendingSite = {};
+    return append(failure, { ...given, site: pendingSite });
+  }
   const isForWait = given.kind === "retry" && given.stop === RetryStop.MaxDelay;
   return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
 }

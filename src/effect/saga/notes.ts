@@ -1,4 +1,5 @@
 import { local, type Node } from "../../runtime/index.js";
+import { merge } from "./merge.js";
 
 /** The undo of a step that has succeeded. */
 export interface Note {
@@ -13,6 +14,7 @@ interface DatedNote extends Note {
 
 /** What a saga shares with those inside it. */
 interface Family {
+  /** How many undos they have noted, which gives each its `order`. */
   noted: number;
   /** The checkpoints of the steps whose undos are noted. */
   readonly keys: Set<string>;
@@ -37,13 +39,9 @@ export class Notes {
     return this.family.keys.has(key);
   }
 
-  /** Leaves the undos to the outer saga. The shorter list moves, so that deep nesting does not take quadratic time. */
+  /** Leaves the undos to the outer saga. */
   handOver(): void {
-    const { outer, notes } = this;
-    if (!outer) return;
-    const [shorter, longer] = notes.length < outer.notes.length ? [notes, outer.notes] : [outer.notes, notes];
-    for (const note of shorter) longer.push(note);
-    outer.notes = longer;
+    if (this.outer) this.outer.notes = merge(this.notes, this.outer.notes);
   }
 
   /** Gives up the undos, oldest first. */

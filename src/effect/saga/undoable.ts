@@ -27,7 +27,7 @@ export const UNDOABLE = /* @__PURE__ */ local<UndoableStep>("undoableStep");
 export const SKIPPABLE = /* @__PURE__ */ local<string | undefined>("skippable");
 
 /** One run of a step with `undoWith`. The checkpoints inside it tell it what they did. */
-export class UndoableStep {
+class UndoableStep {
   readonly keys: string[] = [];
   /** Whether its value is a stored one whose undo has begun and not succeeded. */
   isHalfUndone = false;

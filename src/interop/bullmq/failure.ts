@@ -21,7 +21,10 @@ const forbidsRetry = (failure: unknown): boolean =>
 
 const isLastAttempt = (job: Job): boolean => job.attemptsMade + 1 >= (job.opts.attempts ?? 0);
 
-/** The wait that the job's own backoff asks for after this attempt, where -1 means no further attempt. */
+/** What a backoff strategy gives to end a job's attempts. */
+const NO_FURTHER_ATTEMPT = -1;
+
+/** The wait that the job's own backoff asks for after this attempt. */
 async function ownBackoff(job: Job, error: Error): Promise<number> {
   const strategy = workerOf(job)?.opts.settings?.backoffStrategy;
   return (
@@ -35,8 +38,9 @@ async function ownBackoff(job: Job, error: Error): Promise<number> {
  */
 async function postpone(job: Job, error: Error, ms: number): Promise<void> {
   // A strategy that is unknown or throws is left for BullMQ to meet, so that it does not replace the job's own reason.
-  const own = await ownBackoff(job, error).catch(() => -1);
-  if (own !== -1) job.opts = { ...job.opts, backoff: { type: "fixed", delay: Math.ceil(Math.max(own, ms)) } };
+  const own = await ownBackoff(job, error).catch(() => NO_FURTHER_ATTEMPT);
+  if (own === NO_FURTHER_ATTEMPT) return;
+  job.opts = { ...job.opts, backoff: { type: "fixed", delay: Math.ceil(Math.max(own, ms)) } };
 }
 
 /** The error to hand BullMQ for a failure, once the failure's advice has been followed. */

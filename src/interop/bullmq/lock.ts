@@ -57,7 +57,9 @@ export class JobLock {
   private watch(interval: number): void {
     const ticksInLock = Math.max(2, Math.ceil(this.duration / interval));
     let ticksUnconfirmed = 0;
-    const confirmed = (): void => void (ticksUnconfirmed = 0);
+    const confirmed = (): void => {
+      ticksUnconfirmed = 0;
+    };
     const tick = (): void => {
       if (++ticksUnconfirmed >= ticksInLock) this.lose(`Redis did not confirm it for ${this.duration} ms`);
       // A loss has been told of by then, and any other error counts as no answer.

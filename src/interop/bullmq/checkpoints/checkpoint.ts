@@ -1,4 +1,5 @@
 import { checkStep, reject } from "../../../effect/arguments.js";
+import { merge } from "../../../effect/saga/merge.js";
 import { NOTES } from "../../../effect/saga/notes.js";
 import { SKIPPABLE, UNDOABLE } from "../../../effect/saga/undoable.js";
 import { fromNode, type Try } from "../../../effect/try.js";
@@ -30,16 +31,13 @@ interface Inner {
 
 const INNER = /* @__PURE__ */ local<Inner>("innerCheckpoints");
 
-/** Leaves the keys inside a step that failed to the checkpoint around it. The shorter list moves, to keep deep nesting cheap. */
-function handOver({ keys }: Inner, outer: Inner | undefined): void {
-  if (!outer) return;
-  const [shorter, longer] = keys.length < outer.keys.length ? [keys, outer.keys] : [outer.keys, keys];
-  for (const key of shorter) longer.push(key);
-  outer.keys = longer;
+/** Leaves the keys inside a step that failed to the checkpoint around it. */
+function handOver(inner: Inner, outer: Inner | undefined): void {
+  if (outer) outer.keys = merge(inner.keys, outer.keys);
 }
 
 /** Tells the checkpoint and the `undoWith` around a fiber of a key that is stored. */
-function enlist(key: string, fiber: Fiber): void {
+function register(key: string, fiber: Fiber): void {
   fiber.getLocal(INNER)?.keys.push(key);
   fiber.getLocal(UNDOABLE)?.keys.push(key);
 }
@@ -61,7 +59,7 @@ function runAndStore(source: Node, key: string, journal: Journal, attempt: JobAt
       handOver(inner, fiber.getLocal(INNER));
       return fail(failure);
     }
-    enlist(key, fiber);
+    register(key, fiber);
     // The step has taken effect whether or not it can be stored, so it still succeeds, and a saga gets to undo it.
     const stored = map(UNIT, () => store(journal, key, value, inner).catch((error: unknown) => attempt.abandon(error)));
     return fiber.shield(stored, (own) => fiber.resume(outcome(own, value)));
@@ -85,7 +83,7 @@ function checkpointed(source: Node, key: string): Node {
     const resume = (journal: Journal): Node => {
       const found = journal.find(key);
       if (!found || (found.isUndoing && !step)) return runAndStore(source, key, journal, attempt, fiber);
-      enlist(key, fiber);
+      register(key, fiber);
       if (step && found.isUndoing) step.isHalfUndone = true;
       else if (step?.source === node) step.skipped(key);
       return succeed(found.value);

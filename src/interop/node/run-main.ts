@@ -20,6 +20,9 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
  */
 const REPEAT_MS = 500;
 
+/** The period of a timer that is only there to be pending. */
+const KEEP_ALIVE_MS = 2 ** 30;
+
 /** Waits for output that a pipe has not yet taken, which `process.exit` would drop. */
 const flushed = (output: NodeJS.WriteStream): Promise<unknown> | undefined =>
   output.writableLength > 0 ? new Promise((resolve) => output.write("", resolve)) : undefined;
@@ -57,15 +60,15 @@ export function runMain(main: Step<unknown, unknown>, options?: RunMainOptions):
       controller.abort(new DOMException(`Received ${name}`, "AbortError"));
     };
     process.on(name, listener);
-    return [name, listener] as const;
+    return { name, listener };
   });
   // Neither a signal listener nor a pending promise keeps Node running.
-  const keepAlive = setInterval(() => undefined, 2 ** 30);
+  const keepAlive = setInterval(() => undefined, KEEP_ALIVE_MS);
 
   void program.run({ signal: controller.signal }).then(async (result) => {
     if (result.ok) {
       clearInterval(keepAlive);
-      for (const [name, listener] of listeners) process.off(name, listener);
+      for (const { name, listener } of listeners) process.off(name, listener);
       return;
     }
     if (!result.cancelled) console.error(explainWithStack(result));

@@ -24,6 +24,15 @@ export interface SpanOptions extends StartOptions {
 
 const TRACE_CONTEXT = /* @__PURE__ */ local<Context>("traceContext");
 
+/** A broken tracer or span processor must not change what the work gives, so what it throws is only reported. */
+function safely(fiber: Fiber, record: () => void): void {
+  try {
+    record();
+  } catch (error) {
+    fiber.report(thrown(error));
+  }
+}
+
 /**
  * From a run's first span on, gives each fiber its own context whenever it runs. One promise can wake many fibers, so
  * the context that the promise carries is not enough.
@@ -32,12 +41,7 @@ const tracing = (host: Context): Observer => ({
   name: "tracing",
   enter: (fiber, proceed) => context.with(fiber.getLocal(TRACE_CONTEXT) ?? host, proceed),
   event(fiber, event, attributes) {
-    try {
-      trace.getSpan(fiber.getLocal(TRACE_CONTEXT) ?? host)?.addEvent(`tryline.${event}`, attributes);
-    } catch (error) {
-      // A broken tracer must not change what the work gives.
-      fiber.report(thrown(error));
-    }
+    safely(fiber, () => trace.getSpan(fiber.getLocal(TRACE_CONTEXT) ?? host)?.addEvent(`tryline.${event}`, attributes));
   },
 });
 
@@ -75,6 +79,12 @@ function recordFailure(open: Span, { error }: Failure): void {
   }
 }
 
+function end(open: Span, failure: Failure | undefined): void {
+  if (failure?.cancelled) open.setAttribute("tryline.cancelled", true);
+  else if (failure) recordFailure(open, failure);
+  open.end();
+}
+
 /**
  * An operator for `pipe` that runs everything above it in a span, a new one for each run or attempt. A failure sets the
  * status and records the exception; a cancelled span ends with the attribute `tryline.cancelled`.
@@ -95,14 +105,7 @@ export function span(name: string, options?: SpanOptions): <A, E, R>(source: Try
       const parent = fiber.getLocal(TRACE_CONTEXT) ?? context.active();
       const open = (tracer ?? trace.getTracer("tryline")).startSpan(name, start, parent);
       fiber.guard((failure, value) => {
-        try {
-          if (failure?.cancelled) open.setAttribute("tryline.cancelled", true);
-          else if (failure) recordFailure(open, failure);
-          open.end();
-        } catch (error) {
-          // A broken span processor must not change what the work gave.
-          fiber.report(thrown(error));
-        }
+        safely(fiber, () => end(open, failure));
         return outcome(failure, value);
       });
       // In a child, since a fiber takes its context when it is entered.

@@ -1,5 +1,6 @@
 import { Observable, type Subscribable, type Unsubscribable } from "rxjs";
-import { checkStep, reject } from "../../effect/arguments.js";
+import { checkStep } from "../../effect/arguments.js";
+import { checkObservable } from "../../effect/data/first-value.js";
 import { NoSuchElementException } from "../../effect/errors/library.js";
 import { settingsOf, type RunOptions } from "../../effect/operators/run.js";
 import type { Step } from "../../effect/step.js";
@@ -8,7 +9,6 @@ import {
   act,
   declared,
   fail,
-  isObject,
   ours,
   prepare,
   succeed,
@@ -47,23 +47,21 @@ export function fromObservable<A>(source: Observable<A>): Try<A, NoSuchElementEx
 /** The form for anything else that has `subscribe`. */
 export function fromObservable<A>(source: Subscribable<A>): Try<A, NoSuchElementException>;
 export function fromObservable<A>(source: Subscribable<A>): Try<A, NoSuchElementException> {
-  const given: unknown = source;
-  if (!isObject(given) || typeof given.subscribe !== "function") {
-    reject("fromObservable", "source", "an Observable", given);
-  }
+  checkObservable("fromObservable", "source", source);
   return fromNode(act((fiber) => first(source, fiber), undefined, "fromObservable"));
 }
 
+/** For an action: subscribes, and gives the first outcome if it comes at once, or else suspends the fiber for it. */
 function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
   let outcome: Node | undefined;
-  let waiting = false;
+  let isWaiting = false;
   const settle = (node: Node): void => {
     outcome ??= node;
-    if (waiting) fiber.resume(outcome);
+    if (isWaiting) fiber.resume(outcome);
   };
   let subscription: Unsubscribable | undefined;
   const leave = (): void => {
-    waiting = false;
+    isWaiting = false;
     try {
       subscription?.unsubscribe();
     } catch (error) {
@@ -93,6 +91,6 @@ function first(source: Subscribable<unknown>, fiber: Fiber): Node | undefined {
     },
   });
   if (outcome) return outcome;
-  waiting = true;
+  isWaiting = true;
   return fiber.wait(leave);
 }

@@ -1,6 +1,6 @@
 import type { Rule } from "eslint";
 import type ts from "typescript";
-import { Mends, MENDS } from "./mends.js";
+import { Suggester, SUGGESTIONS } from "./suggestions.js";
 import { givesStepOnPurpose, isNestedOnPurpose, isObserver, placeOf } from "./places.js";
 import { isUnrun, StepTypes } from "./step-types.js";
 import { branchesOf, callOf, combinedBy, isFunction, linked, methodOf, onDiscarded } from "./syntax.js";
@@ -32,12 +32,12 @@ interface Given {
 class Checks {
   readonly #context: Rule.RuleContext;
   readonly #types: StepTypes;
-  readonly #mends: Mends;
+  readonly #suggest: Suggester;
 
   constructor(context: Rule.RuleContext) {
     this.#context = context;
     this.#types = new StepTypes(context);
-    this.#mends = new Mends(this.#types, context.sourceCode);
+    this.#suggest = new Suggester(this.#types, context.sourceCode);
   }
 
   discarded(node: Node): void {
@@ -45,11 +45,11 @@ class Checks {
     const type = this.#types.of(node);
     const inGenerator = (): boolean => this.#types.isStepGenerator(scopeOf(node));
     if (this.#isUnrun(this.#types.awaited(type))) {
-      this.#report(node, inGenerator() ? "missingYield" : "dropped", type, this.#mends.dropped(node));
+      this.#report(node, inGenerator() ? "missingYield" : "dropped", type, this.#suggest.dropped(node));
     } else if (node.type === "CallExpression" && this.#types.isFailure(type) && inGenerator()) {
-      this.#report(node, "missingYield", type, this.#mends.run(node));
+      this.#report(node, "missingYield", type, this.#suggest.run(node));
     } else if ((node.type === "ArrayExpression" || methodOf(node)?.name === "map") && this.#holdsUnrun(type)) {
-      this.#report(node, "droppedAll", type, this.#mends.all(node, node));
+      this.#report(node, "droppedAll", type, this.#suggest.all(node, node));
     }
   }
 
@@ -62,20 +62,20 @@ class Checks {
       node,
       "dropped",
       type,
-      node.parent?.type === "ExpressionStatement" ? this.#mends.run(operand, node) : [],
+      node.parent?.type === "ExpressionStatement" ? this.#suggest.run(operand, node) : [],
     );
   }
 
   awaited(node: Node, operand: Node): void {
     if (!this.#isAwaitedInVain(operand)) return;
-    this.#report(node, "awaited", this.#types.of(operand), this.#mends.run(operand, node));
+    this.#report(node, "awaited", this.#types.of(operand), this.#suggest.run(operand, node));
   }
 
   condition(node: Node): void {
     if (node.type !== "CallExpression" || !this.#types.tracksNull) return;
     const type = this.#types.of(node);
     if (this.#types.mayBeMissing(type) || !this.#isUnrun(type) || !this.#types.kinds(type).every(isUnrun)) return;
-    this.#report(node, "condition", type, this.#mends.run(node));
+    this.#report(node, "condition", type, this.#suggest.run(node));
   }
 
   yielded(node: Node, operand: Node): void {
@@ -93,7 +93,7 @@ class Checks {
     if (value.type !== "CallExpression" || variable?.references.some((each) => each.isRead())) return;
     const type = this.#types.of(value);
     if (!this.#isUnrun(type) || this.#isKept(value) || !this.#types.isStepGenerator(scopeOf(value))) return;
-    this.#report(value, "missingYield", type, this.#mends.run(value));
+    this.#report(value, "missingYield", type, this.#suggest.run(value));
   }
 
   generator(body: Node): void {
@@ -102,7 +102,7 @@ class Checks {
     const onlyFails = given.every(({ type }) => this.#types.isFailure(type));
     const mistaken = onlyFails ? given : this.#mistakenForSteps(given);
     if (mistaken.length === 0 || givesStepOnPurpose(body, this.#types, this.#context.sourceCode)) return;
-    for (const { node, type } of mistaken) this.#report(node, "returned", type, this.#mends.run(node));
+    for (const { node, type } of mistaken) this.#report(node, "returned", type, this.#suggest.run(node));
   }
 
   call(call: Call): void {
@@ -112,7 +112,7 @@ class Checks {
     const mistaken = place.callbacks.flatMap((callback) => this.#mistakenForSteps(this.#givenBy(callback)));
     if (mistaken.length === 0 || isNestedOnPurpose(call, this.#types, this.#context.sourceCode)) return;
     for (const { node, type } of mistaken) {
-      this.#report(node, "asValue", type, this.#mends.value(call, place, node), place.name);
+      this.#report(node, "asValue", type, this.#suggest.value(call, place, node), place.name);
     }
   }
 
@@ -120,12 +120,12 @@ class Checks {
   callback(callback: Node): void {
     const unrun = this.#givenBy(callback).filter(({ node, type }) => this.#isUnrun(type) && !this.#isKept(node));
     if (unrun.length === 0) return;
-    const call = callOf(callback)?.call;
+    const call = callOf(callback);
     if (call && isObserver(call, this.#types)) {
       const streams = unrun.filter(({ type }) => this.#types.kinds(type).includes("Stream"));
       for (const { node, type } of streams) this.#report(node, "unwanted", type, []);
     } else if (this.#types.isResultUnwanted(callback)) {
-      for (const { node, type } of unrun) this.#report(node, "unwanted", type, call ? this.#mends.forEach(call) : []);
+      for (const { node, type } of unrun) this.#report(node, "unwanted", type, call ? this.#suggest.forEach(call) : []);
     }
   }
 
@@ -133,7 +133,7 @@ class Checks {
     const steps = combinedBy(call);
     if (!steps || !this.#holdsUnrun(this.#types.of(steps))) return;
     const isAwaitedAll = call.parent.type === "AwaitExpression" && methodOf(call)?.name === "all";
-    this.#report(call, "awaitedAll", this.#types.of(steps), isAwaitedAll ? this.#mends.all(steps, call.parent) : []);
+    this.#report(call, "awaitedAll", this.#types.of(steps), isAwaitedAll ? this.#suggest.all(steps, call.parent) : []);
   }
 
   /** `Try.gen(body)`, where `body` yields no step, so that nothing at its declaration shows what it is for. */
@@ -223,7 +223,7 @@ export const noUnrunStep: Rule.RuleModule = {
     docs: { description: "Disallow a step or a Stream that is built and never run", recommended: true },
     hasSuggestions: true,
     schema: [],
-    messages: { ...MESSAGES, ...MENDS },
+    messages: { ...MESSAGES, ...SUGGESTIONS },
   },
   create(context) {
     const checks = new Checks(context);

@@ -1,6 +1,5 @@
 import type { SourceCode } from "eslint";
-import type { StepTypes } from "./step-types.js";
-import { isUnrun } from "./step-types.js";
+import { isUnrun, type StepTypes } from "./step-types.js";
 import { callOf, isFunction, linked, methodOf, returnsOf, scopeOf, typeSyntaxOf } from "./syntax.js";
 import type { Call, Node } from "./syntax.js";
 
@@ -11,7 +10,7 @@ export interface Place {
   readonly argument: number;
   /** The method that does run it. */
   readonly instead?: string;
-  /** Whether it takes a promise of a resource, so that `get()` is the mend. */
+  /** Whether it takes a promise of a resource, so that `get()` is what to suggest. */
   readonly acquires?: true;
 }
 
@@ -100,8 +99,7 @@ function annotatedBy(node: Node, source: SourceCode): Node | undefined {
 
 /** Whether a generator is meant to give a step, by its own return type or by what is written around its `Try.gen`. */
 export function givesStepOnPurpose(body: Node, types: StepTypes, source: SourceCode): boolean {
-  const place = callOf(body);
-  return (
-    Boolean(typeSyntaxOf(body).returnType) || (place !== undefined && isNestedOnPurpose(place.call, types, source))
-  );
+  if (typeSyntaxOf(body).returnType) return true;
+  const call = callOf(body);
+  return call !== undefined && isNestedOnPurpose(call, types, source);
 }

@@ -54,6 +54,7 @@ export class StepTypes {
       const lazy = this.property(member, "~step", "lazy");
       if (!lazy) return "plain";
       if (this.#checker.typeToString(lazy) === "false") return "eager";
+      // No other lazy step has this method.
       if (!this.has(member, "getOrElseGet")) return "lazy";
       return this.has(member, "ok") ? "settled" : "Try";
     });
@@ -132,8 +133,8 @@ export class StepTypes {
   /** Whether `node` is a generator function that `Try.gen` drives, directly or through `yield*`. */
   isStepGenerator(node: Node): boolean {
     if (!isFunction(node) || !node.generator) return false;
-    const place = callOf(node);
-    const name = place && this.nameOf(place.call);
+    const call = callOf(node);
+    const name = call && this.nameOf(call);
     return name === "Try.gen" || name === "Try.fn" || this.yieldsSteps(this.of(node));
   }
 

@@ -3,7 +3,7 @@ import type { Rule, SourceCode } from "eslint";
 // What can be told from the shape of the code, without its types.
 
 export type Node = Rule.Node;
-export type NodeOf<Type extends Node["type"]> = Extract<Node, { type: Type }>;
+type NodeOf<Type extends Node["type"]> = Extract<Node, { type: Type }>;
 export type Call = NodeOf<"CallExpression">;
 export type FunctionNode = NodeOf<"ArrowFunctionExpression" | "FunctionExpression" | "FunctionDeclaration">;
 
@@ -57,12 +57,10 @@ export function methodOf(node: Node): { receiver: Node; name: string; key: Node;
   return { receiver: linked(object), name: property.name, key: linked(property), args: node.arguments.map(linked) };
 }
 
-/** The call that has `node` as an argument, and its place there. */
-export function callOf(node: Node): { call: Call; index: number } | undefined {
+/** The call that has `node` as an argument. */
+export function callOf(node: Node): Call | undefined {
   const call = node.parent;
-  if (call?.type !== "CallExpression") return undefined;
-  const index = call.arguments.map(linked).indexOf(node);
-  return index < 0 ? undefined : { call, index };
+  return call?.type === "CallExpression" && call.arguments.map(linked).includes(node) ? call : undefined;
 }
 
 const COMBINATORS = new Set(["all", "allSettled", "any", "race"]);

@@ -15,7 +15,7 @@ import {
 
 type Suggestions = Rule.SuggestionReportDescriptor[];
 
-export const MENDS = {
+export const SUGGESTIONS = {
   addYield: "Run it with yield*.",
   addGet: "Run it with get().",
   addReturn: "Return it.",
@@ -30,7 +30,7 @@ const TIGHT = new Set(["Identifier", "CallExpression", "MemberExpression", "NewE
 const LOOSE = new Set(["ExpressionStatement", "ReturnStatement", "VariableDeclarator", "IfStatement"]);
 
 /** Writes the suggestions of `no-unrun-step`. Each gives none where it could not be sure of code that compiles. */
-export class Mends {
+export class Suggester {
   constructor(
     private readonly types: StepTypes,
     private readonly source: SourceCode,
@@ -40,11 +40,11 @@ export class Mends {
   run(node: Node, replaced = node, ending = "toArray()"): Suggestions {
     const kinds = this.#kinds(node);
     if (kinds.every((kind) => kind === "Stream")) {
-      return this.#runText(`${this.#tight(node)}.${ending}`, replaced, true);
+      return this.#runTry(`${this.#tight(node)}.${ending}`, replaced);
     }
     if (kinds.includes("Stream") || kinds.includes("plain") || !this.#isSure(node)) return [];
     const isTry = kinds.every((kind) => kind === "Try");
-    return this.#runText(this.#tight(node), replaced, isTry);
+    return isTry ? this.#runTry(this.#tight(node), replaced) : this.#yield(this.#tight(node), replaced);
   }
 
   /** For a step or a Stream whose value nobody wants. */
@@ -56,7 +56,7 @@ export class Mends {
   all(steps: Node, replaced: Node): Suggestions {
     const item = this.types.itemOf(this.types.of(steps));
     if (!item || !this.#seesTry(steps) || !areSteps(this.types.kinds(item))) return [];
-    return this.#runText(`Try.all(${this.source.getText(steps)})`, replaced, true);
+    return this.#runTry(`Try.all(${this.source.getText(steps)})`, replaced);
   }
 
   /** Turns `items.forEach(callback)` into `Try.forEach`. */
@@ -65,7 +65,7 @@ export class Mends {
     if (name !== "forEach" || !receiver || !callback || more.length > 0) return [];
     const isArray = this.types.itemOf(this.types.of(receiver)) && this.#isSure(receiver);
     if (!isArray || !this.#seesTry(call) || !areSteps(this.#resultKinds(callback))) return [];
-    return this.#runText(`Try.forEach(${this.source.getText(receiver)}, ${this.source.getText(callback)})`, call, true);
+    return this.#runTry(`Try.forEach(${this.source.getText(receiver)}, ${this.source.getText(callback)})`, call);
   }
 
   /** For `returned`, which one of the `callbacks` of `call` gives as a value. */
@@ -82,14 +82,19 @@ export class Mends {
     return [{ messageId: "flatten", fix: (fixer) => fixer.insertTextAfter(call, ".flatMap((step) => step)") }];
   }
 
-  #runText(step: string, replaced: Node, isTry: boolean): Suggestions {
+  /** Any step can be run by `yield*`, in a step generator. */
+  #yield(step: string, replaced: Node): Suggestions {
+    if (!this.types.isStepGenerator(scopeOf(replaced))) return [];
+    const isLoose = LOOSE.has(replaced.parent?.type ?? "");
+    return [replace("addYield", replaced, isLoose ? `yield* ${step}` : `(yield* ${step})`)];
+  }
+
+  /** A Try can also be run by `get()`, where that can be awaited. */
+  #runTry(step: string, replaced: Node): Suggestions {
     const scope = scopeOf(replaced);
-    const parent = replaced.parent?.type ?? "";
-    if (this.types.isStepGenerator(scope)) {
-      return [replace("addYield", replaced, LOOSE.has(parent) ? `yield* ${step}` : `(yield* ${step})`)];
-    }
+    if (this.types.isStepGenerator(scope)) return this.#yield(step, replaced);
     const canAwait = isFunction(scope) ? scope.async : scope.type === "Program" && scope.sourceType === "module";
-    return isTry && canAwait ? [replace("addGet", replaced, `await ${step}.get()`)] : [];
+    return canAwait ? [replace("addGet", replaced, `await ${step}.get()`)] : [];
   }
 
   /** Returns a function's last statement, if nothing there could run it and somebody may want its result. */
@@ -97,7 +102,7 @@ export class Mends {
     const scope = scopeOf(node);
     if (!isFunction(scope) || scope.async || scope.generator || scope.body.type !== "BlockStatement") return [];
     const isLast = scope.body.body.at(-1) === node.parent;
-    const call = callOf(scope)?.call;
+    const call = callOf(scope);
     const isWanted = (call && isObserver(call, this.types)) === true || !this.types.isResultUnwanted(scope);
     const isFree = isWanted && !typeSyntaxOf(scope).returnType;
     return isLast && isFree ? [replace("addReturn", node, `return ${this.source.getText(node)}`)] : [];
@@ -132,7 +137,7 @@ export class Mends {
 
 const areSteps = (kinds: Kind[]): boolean => kinds.every((kind) => kind !== "plain" && kind !== "Stream");
 
-const replace = (messageId: keyof typeof MENDS, node: Node, text: string, data = {}): Suggestions[number] => ({
+const replace = (messageId: keyof typeof SUGGESTIONS, node: Node, text: string, data = {}): Suggestions[number] => ({
   messageId,
   data,
   fix: (fixer) => fixer.replaceText(node, text),

@@ -1,5 +1,5 @@
 /** Something to do at a virtual time. Those at one time go by `rank`, and then in the order that they were added. */
-export interface Appointment {
+interface Appointment {
   readonly time: number;
   readonly rank: number;
   readonly serial: number;

@@ -9,5 +9,8 @@ export function mix(hash: number, value: number): number {
 /** Gives numbers from 0 up to 1, from a counter that is stepped by the golden ratio and then mixed. */
 export function seededChance(seed: number): () => number {
   let counter = seed;
-  return () => (mix(0, (counter = (counter + 0x9e3779b9) | 0)) >>> 0) / 2 ** 32;
+  return () => {
+    counter = (counter + 0x9e3779b9) | 0;
+    return (mix(0, counter) >>> 0) / 2 ** 32;
+  };
 }

@@ -1,3 +1,5 @@
+import { dropMiddle } from "../../effect/inspect/drop-middle.js";
+import { MAX_LABEL } from "../../effect/inspect/label.js";
 import { oneLine } from "../../effect/inspect/line.js";
 import { clip, type Fiber } from "../../runtime/index.js";
 
@@ -36,7 +38,7 @@ export class Journal {
   /** A sentence about a fiber, such as `branch 2 calls of(charge) in "checkout"`. */
   about(fiber: Fiber, what: string): string {
     const label = labelAround(fiber);
-    const place = label === undefined ? "" : ` in "${clip(label, 80)}"`;
+    const place = label === undefined ? "" : ` in "${clip(label, MAX_LABEL)}"`;
     return `${this.nameOf(fiber)} ${what}${place}`;
   }
 
@@ -51,7 +53,7 @@ export class Journal {
   write(time: number, text: string, ending = (): string => ""): void {
     const number = this.#lines.length + this.#omitted + 1;
     this.#lines.push(() => `${String(number).padStart(4)}. ${time} ms: ${text}${ending()}`);
-    this.#omitted += this.#lines.splice(END, this.#lines.length - 2 * END).length;
+    this.#omitted += dropMiddle(this.#lines, END);
   }
 
   read(): string[] {

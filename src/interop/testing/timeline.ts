@@ -8,21 +8,25 @@ import { nextTurn } from "./real.js";
 const STRIDE = 256;
 const STRIDES_PER_TURN = 64;
 
+/** The ranks on the agenda. An `advance` ends only after every timer of its time has fired. */
+export const TIMER_RANK = 0;
+const ADVANCE_RANK = Infinity;
+
 /** Virtual time and seeded chance. A subclass decides when to `move`. */
 export abstract class Timeline implements RunClock {
   /** Notices each fiber that runs on this clock. */
   readonly observer: Observer = {
     name: "clock",
     enter: (_fiber, proceed) => {
-      this.stirred = true;
+      this.hasRun = true;
       proceed();
     },
   };
   protected readonly agenda = new Agenda();
   /** How many calls of `advance` have not reached their time. */
   protected advancing = 0;
-  /** Whether a fiber has run since `rest` last looked. */
-  protected stirred = false;
+  /** Whether a fiber has run since `untilIdle` last looked. */
+  protected hasRun = false;
   /** About how many steps its runs have taken. */
   protected steps = 0;
   #now = 0;
@@ -43,7 +47,7 @@ export abstract class Timeline implements RunClock {
   }
 
   timer(fire: () => void, ms: number): () => void {
-    return ms < Infinity ? this.schedule(this.#now + Math.max(0, ms), 0, fire) : () => undefined;
+    return ms < Infinity ? this.schedule(this.#now + Math.max(0, ms), TIMER_RANK, fire) : () => undefined;
   }
 
   advance(ms: number): Promise<void> {
@@ -51,7 +55,7 @@ export abstract class Timeline implements RunClock {
     this.#goal = Math.max(this.#goal, this.#now) + ms;
     this.advancing++;
     return new Promise((resolve) => {
-      this.schedule(this.#goal, Infinity, () => {
+      this.schedule(this.#goal, ADVANCE_RANK, () => {
         this.advancing--;
         resolve();
       });
@@ -64,8 +68,10 @@ export abstract class Timeline implements RunClock {
 
   pause(budget: Budget): Promise<void> | undefined {
     if (this.#paused) return this.#paused;
-    if ((this.steps += STRIDE) % (STRIDE * STRIDES_PER_TURN) === 0) {
-      return (this.#paused = nextTurn().then(() => (this.#paused = undefined)));
+    this.steps += STRIDE;
+    if (this.steps % (STRIDE * STRIDES_PER_TURN) === 0) {
+      this.#paused = nextTurn().then(() => (this.#paused = undefined));
+      return this.#paused;
     }
     budget.steps = STRIDE;
     return undefined;
@@ -76,15 +82,15 @@ export abstract class Timeline implements RunClock {
   }
 
   /** Resolves when nothing can run: no fiber is paused, and none has run for a whole turn of the event loop. */
-  protected async rest(): Promise<void> {
+  protected async untilIdle(): Promise<void> {
     do {
-      this.stirred = false;
+      this.hasRun = false;
       await nextTurn();
     } while (this.#isBusy());
   }
 
   #isBusy(): boolean {
-    return this.stirred || this.#paused !== undefined;
+    return this.hasRun || this.#paused !== undefined;
   }
 
   /** Jumps to the next appointment and keeps it, if there is one. */

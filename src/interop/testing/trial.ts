@@ -15,6 +15,11 @@ const MAX_LISTED = 10;
 /** What `awaited` says of a fiber that waits for a promise. */
 export const A_PROMISE = "a promise";
 
+function endingOf<A, E>(result: Settled<A, E>): string {
+  if (result.ok) return "succeeds";
+  return `${result.cancelled ? "ends, cancelled," : "fails"} with ${describeError(result.error)}`;
+}
+
 /**
  * One run of a scenario, and that run's clock. A subclass decides its faults and its order.
  *
@@ -32,7 +37,7 @@ export abstract class Trial extends Timeline {
   protected current: Fiber | undefined;
   protected awaited: string | undefined;
   /** Whether anything has happened since the last point for a cancellation. */
-  protected changed = false;
+  protected hasChanged = false;
   protected wakes = 0;
   readonly #living = new Set<Fiber>();
   /** Cancels the program, while that is under test. */
@@ -42,12 +47,9 @@ export abstract class Trial extends Timeline {
 
   /** Runs the program under test. Gives its result, or the reason why it has none. */
   async test<A, E>(program: Try<A, E>): Promise<Settled<A, E> | string> {
-    const { signal } = (this.#controller = new AbortController());
-    const result = await this.finish(program, signal);
-    if (typeof result !== "string" && this.isNarrated) {
-      const verb = result.ok || !result.cancelled ? "fails" : "ends, cancelled,";
-      this.write(result.ok ? "the program succeeds" : `the program ${verb} with ${describeError(result.error)}`);
-    }
+    this.#controller = new AbortController();
+    const result = await this.finish(program, this.#controller.signal);
+    if (typeof result !== "string" && this.isNarrated) this.write(`the program ${endingOf(result)}`);
     this.#controller = undefined;
     return result;
   }
@@ -58,15 +60,15 @@ export abstract class Trial extends Timeline {
     const onSuppressed = (error: unknown): void => this.write(`cleanup fails with ${describeError(error)}`);
     this.steps = this.wakes = 0;
     void chain.run({ signal, onSuppressed, clock: this as unknown as Clock }).then((result) => (settled = result));
-    const isAlive = (): boolean => this.stirred || this.isHolding() || settled !== undefined;
+    const isAlive = (): boolean => this.hasRun || this.isHolding() || settled !== undefined;
 
     for (;;) {
-      await this.rest();
+      await this.untilIdle();
       if (this.steps > MAX_STEPS) return `it was still going after ${MAX_STEPS} steps, which take no virtual time`;
       if (this.wakes > MAX_WAKES) return `it was still going after ${MAX_WAKES} waits`;
-      if (!settled && this.changed && this.#point()) continue;
+      if (!settled && this.hasChanged && this.#offerCancellation()) continue;
       this.wakes++;
-      if (this.#act(() => this.move())) continue;
+      if (this.#asTrial(() => this.move())) continue;
       if (settled) return settled;
       if (!(await comesTrue(isAlive, this.graceMs))) return this.#deadlock();
     }
@@ -118,7 +120,7 @@ export abstract class Trial extends Timeline {
 
   /** For the observer's `enter`. */
   protected enter(fiber: Fiber, proceed: () => void): void {
-    this.stirred = true;
+    this.hasRun = true;
     if (!this.#living.has(fiber)) {
       this.#living.add(fiber);
       if (this.isNarrated) this.journal.meet(fiber);
@@ -129,13 +131,13 @@ export abstract class Trial extends Timeline {
     this.awaited = undefined;
     proceed();
     this.current = outer;
-    this.changed = true;
+    this.hasChanged = true;
     const awaited = this.awaited as string | undefined;
     this.awaited = undefined;
     if (fiber.state === "ended") this.#living.delete(fiber);
     else if (fiber.state === "waiting" && !fiber.hasChildren) {
       this.writeWait(fiber, awaited);
-      this.#point(fiber);
+      this.#offerCancellation(fiber);
     }
   }
 
@@ -150,17 +152,18 @@ export abstract class Trial extends Timeline {
   }
 
   /** Passes a point where the program can be cancelled, and says whether it was. */
-  #point(fiber?: Fiber): boolean {
+  #offerCancellation(fiber?: Fiber): boolean {
     const controller = this.#controller;
-    this.changed = false;
+    this.hasChanged = false;
     if (!controller || controller.signal.aborted || !this.cancelsHere(fiber)) return false;
     this.write("the program is CANCELLED");
     const reason = withoutStack(() => new DOMException("This operation was aborted", "AbortError"));
-    this.#act(() => controller.abort(reason));
+    this.#asTrial(() => controller.abort(reason));
     return true;
   }
 
-  #act<T>(action: () => T): T {
+  /** Does something whose wakes are the trial's own, and so are not held again. */
+  #asTrial<T>(action: () => T): T {
     this.#acting = true;
     const result = action();
     this.#acting = false;

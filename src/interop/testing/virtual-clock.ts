@@ -24,7 +24,7 @@ class SelfAdvancing extends Timeline {
   readonly #manual: boolean;
   #running = false;
 
-  constructor(seed: number, manual: boolean) {
+  constructor({ seed, manual }: { seed: number; manual: boolean }) {
     super(seed);
     this.#manual = manual;
   }
@@ -40,7 +40,7 @@ class SelfAdvancing extends Timeline {
 
   async #run(): Promise<void> {
     this.#running = true;
-    do await this.rest();
+    do await this.untilIdle();
     while (this.#mayMove() && this.move());
     this.#running = false;
   }
@@ -60,5 +60,5 @@ export function virtualClock(options?: VirtualClockOptions): VirtualClock {
   if (typeof manual !== "boolean") reject("virtualClock", "manual", "a boolean", manual);
   checkNumber("virtualClock", "seed", seed, "a whole number", Number.isSafeInteger);
   // The brand of `Clock` exists only for the compiler.
-  return new SelfAdvancing(seed, manual) as unknown as VirtualClock;
+  return new SelfAdvancing({ seed, manual }) as unknown as VirtualClock;
 }

@@ -1,4 +1,5 @@
-import { labelOf } from "../../../effect/inspect/label.js";
+import { labelOf, MAX_LABEL } from "../../../effect/inspect/label.js";
+import { COMMIT } from "../../../effect/lifetimes/deadline-keeper.js";
 import { clip, fail, flatMap, isThenable, nodeOf, outcome, thrown, UNWANTED } from "../../../runtime/index.js";
 import type { Fiber, Node } from "../../../runtime/index.js";
 import { withoutStack } from "../stackless.js";
@@ -22,7 +23,7 @@ export interface Call {
   readonly proceed: () => unknown;
 }
 
-export interface CallFault extends Twist {
+interface CallFault extends Twist {
   /** Gives or throws what stands for the call's result. */
   inject(call: Call): unknown;
 }
@@ -58,7 +59,7 @@ const FAILS_BEFORE: CallFault = {
 
 /** Lets the work end, and then fails in place of its success. The work of a commit may be a step that it returns. */
 function failAfter(result: unknown, call: Call): unknown {
-  const step = call.node.name === "commit" ? nodeOf(result) : undefined;
+  const step = call.node.name === COMMIT ? nodeOf(result) : undefined;
   if (step) return flatMap(step, () => fail(thrown(injected(call, "after"))));
   if (isThenable(result)) return Promise.resolve(result).then((value) => failAfter(value, call));
   throw injected(call, "after");
@@ -155,6 +156,6 @@ const METHODS_OF_TRY = /* @__PURE__ */ new Set<unknown>(["of", "awaited", "using
 /** A call as the user wrote it, such as `Try.of(load)` or `POST /charges`. */
 export function labelOfCall(node: Node): string {
   if (node.name === undefined) return A_PROMISE;
-  if (isRequest(node)) return clip(String(node.detail), 80);
+  if (isRequest(node)) return clip(String(node.detail), MAX_LABEL);
   return METHODS_OF_TRY.has(node.name) ? `Try.${labelOf(node)}` : labelOf(node);
 }

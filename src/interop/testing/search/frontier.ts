@@ -65,7 +65,7 @@ export class Frontier {
       const expected = decisions[position] as Decision;
       const next = costWith(cost, expected.choice);
       if (next.faults > this.#maxFaults) continue;
-      const { leads } = ((this.#buckets[next.faults] ??= [])[next.switches] ??= { leads: [], taken: 0 });
+      const { leads } = this.#bucketOf(next);
       for (let option = 1; option < expected.choice.count; option++) {
         // No search could come to more, so they need no memory.
         if (leads.length >= this.#maxRuns) {
@@ -75,5 +75,10 @@ export class Frontier {
         leads.push({ path: [...path, { position, option }], cost: next, expected });
       }
     }
+  }
+
+  #bucketOf({ faults, switches }: Cost): Bucket {
+    const bySwitches = (this.#buckets[faults] ??= []);
+    return (bySwitches[switches] ??= { leads: [], taken: 0 });
   }
 }

@@ -2,7 +2,7 @@ import type { Fiber } from "../../../runtime/index.js";
 import { mix } from "../chance.js";
 
 /** A fiber, named by its descent, which does not depend on how it is interleaved with others. */
-export class Identity {
+class Identity {
   readonly #id: number;
   #events = 0;
   readonly branch: number;

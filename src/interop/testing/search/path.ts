@@ -1,7 +1,7 @@
 import type { Chooser, Decision } from "./choice.js";
 
 /** A choice at which a run leaves the natural way. */
-export interface Deviation {
+interface Deviation {
   readonly position: number;
   readonly option: number;
 }

@@ -5,13 +5,13 @@ import type { Objection, Setup } from "../scenario.js";
 import { costOf, type Decision } from "./choice.js";
 import { follow, pathOf, tokenOf, type Path } from "./path.js";
 import { runnerOf, type Runner } from "./run.js";
-import type { Told } from "./trial.js";
+import type { NotedTwist } from "./trial.js";
 
 /** How many faults and switches the summary lists. */
 const MAX_TWISTS = 10;
 
 /** What a run needed, where in the user's code, and what to think about. */
-function summaryOf(decisions: readonly Decision[], twists: readonly Told[]): string[] {
+function summaryOf(decisions: readonly Decision[], twists: readonly NotedTwist[]): string[] {
   const { faults, switches } = costOf(decisions);
   const needs = [];
   if (faults > 0) needs.push(counted(faults, "fault"));

@@ -1,5 +1,6 @@
 import { isThenable, type Fiber, type Node, type Observer } from "../../../runtime/index.js";
 import { mix } from "../chance.js";
+import { TIMER_RANK } from "../timeline.js";
 import { A_PROMISE, Trial } from "../trial.js";
 import type { Choice, Chooser, Decision } from "./choice.js";
 import { acquireInVain, CANCELLED, faultsOf, isPartOfFault, isRequest, labelOfCall } from "./faults.js";
@@ -16,7 +17,7 @@ export interface TrialOptions {
 }
 
 /** A fault or a switch that a run had. */
-export interface Told {
+export interface NotedTwist {
   readonly text: string;
   readonly advice: string;
   /** Says where in the user's code it was, once the run has ended. */
@@ -26,7 +27,7 @@ export interface Told {
 /** The largest number that `random` can give. */
 const ALMOST_ONE = 1 - 2 ** -32;
 
-/** Whether a wake goes with no choice: the order cannot matter to a cancelled fiber, or cannot be changed. */
+/** Whether a wake goes with no choice, as its order cannot matter to a cancelled fiber. */
 const isMoot = ({ kind, fiber }: Wake): boolean =>
   kind !== "call" && kind !== "timer" && fiber?.cancellation !== undefined;
 
@@ -49,7 +50,7 @@ export class SteeredTrial extends Trial {
   readonly decisions: Decision[] = [];
   /** The ids of the wakes, in the order that they went. */
   readonly order: number[] = [];
-  readonly twists: Told[] = [];
+  readonly twists: NotedTwist[] = [];
   readonly #chooser: Chooser;
   readonly #ready = new ReadyWakes();
   readonly #lineage = new Lineage();
@@ -78,7 +79,7 @@ export class SteeredTrial extends Trial {
     if (!this.isTesting) return super.random();
     const id = this.#lineage.of(this.current).nextId();
     if (this.#choose({ kind: "jitter", id, subject: "jitter", count: 2 }) === 0) return 0;
-    this.#tell(SHORT_JITTER, this.current, `a wait ${SHORT_JITTER.verb}`);
+    this.#writeTwist(SHORT_JITTER, this.current, `a wait ${SHORT_JITTER.verb}`);
     return ALMOST_ONE;
   }
 
@@ -97,7 +98,7 @@ export class SteeredTrial extends Trial {
     if (ms === 0) this.#ready.add(wake);
     else {
       const leaveReady = cancel;
-      cancel = this.schedule(this.now() + ms, 0, () => {
+      cancel = this.schedule(this.now() + ms, TIMER_RANK, () => {
         cancel = leaveReady;
         this.#ready.add(wake);
       });
@@ -111,7 +112,7 @@ export class SteeredTrial extends Trial {
   protected override cancelsHere(fiber: Fiber | undefined): boolean {
     const id = fiber ? this.#lineage.of(fiber).nextId() : mix(this.order.at(-1) ?? 0, 0);
     if (this.#choose({ kind: "fault", id, subject: "a wait", count: 2 }) === 0) return false;
-    this.#keep(CANCELLED, fiber ?? this.waiting()[0], `the program ${CANCELLED.verb}`);
+    this.#noteTwist(CANCELLED, fiber ?? this.waiting()[0], `the program ${CANCELLED.verb}`);
     return true;
   }
 
@@ -165,7 +166,7 @@ export class SteeredTrial extends Trial {
   #wake(fiber: Fiber, proceed: () => void): void {
     this.#lineage.of(fiber);
     if (!this.isWokenFromOutside(fiber) || this.#isAnswered(fiber)) return proceed();
-    this.changed = true;
+    this.hasChanged = true;
     this.#ready.add(this.#newWake("resumption", fiber, proceed));
   }
 
@@ -192,7 +193,7 @@ export class SteeredTrial extends Trial {
       return proceed();
     }
     this.write(`calls ${label}, which ${fault.verb}`, fiber);
-    this.#keep(fault, fiber, `${label} ${fault.verb}`);
+    this.#noteTwist(fault, fiber, `${label} ${fault.verb}`);
     return fault.inject({ fiber, node, label, proceed });
   }
 
@@ -209,7 +210,7 @@ export class SteeredTrial extends Trial {
       const wake = this.#newWake(kind, fiber, () => resolve(original), this.#lastCall);
       const arrive = (): void => {
         if (isMoot(wake) || (kind === "promise" && this.#isAnswered(fiber))) return wake.release();
-        this.changed = true;
+        this.hasChanged = true;
         this.#ready.add(wake);
       };
       original.then(arrive, arrive);
@@ -229,7 +230,7 @@ export class SteeredTrial extends Trial {
   /** Goes to the next time on the agenda, and makes all the wakes of that time ready. */
   #moveTime(): boolean {
     if (!super.move()) return false;
-    while (this.agenda.nextTime === this.now() && this.agenda.nextRank === 0) super.move();
+    while (this.agenda.nextTime === this.now() && this.agenda.nextRank === TIMER_RANK) super.move();
     return true;
   }
 
@@ -239,7 +240,7 @@ export class SteeredTrial extends Trial {
     const option = count > 1 ? this.#choose({ kind: "order", id: first.id, subject: "a choice of order", count }) : 0;
     const wake = this.#ready.take(option);
     if (option > 0 && this.isNarrated) {
-      this.#tell(OVERTAKES, wake.fiber, `${this.#nameOf(wake)} ${OVERTAKES.verb} ${this.#nameOf(first)}`);
+      this.#writeTwist(OVERTAKES, wake.fiber, `${this.#nameOf(wake)} ${OVERTAKES.verb} ${this.#nameOf(first)}`);
     }
     return wake;
   }
@@ -254,8 +255,8 @@ export class SteeredTrial extends Trial {
     const id = mix(wake.id, this.now());
     const time = times[this.#choose({ kind: "fault", id, subject: "a promise", count: times.length + 1 }) - 1];
     if (time === undefined) return false;
-    this.#tell(SLOW, wake.fiber, `${wake.label ?? A_PROMISE} ${SLOW.verb}, and takes until ${time} ms`);
-    this.schedule(time, 0, () => this.#ready.addBehind(wake));
+    this.#writeTwist(SLOW, wake.fiber, `${wake.label ?? A_PROMISE} ${SLOW.verb}, and takes until ${time} ms`);
+    this.schedule(time, TIMER_RANK, () => this.#ready.addBehind(wake));
     return true;
   }
 
@@ -274,13 +275,13 @@ export class SteeredTrial extends Trial {
   }
 
   /** Notes a twist for the finding's summary. */
-  #keep({ advice }: Twist, fiber: Fiber | undefined, text: string): void {
+  #noteTwist({ advice }: Twist, fiber: Fiber | undefined, text: string): void {
     if (this.#places) this.twists.push({ text, advice, place: this.#places.locate(fiber) });
   }
 
   /** Notes a twist for the summary and in the journal. */
-  #tell(twist: Twist, fiber: Fiber | undefined, text: string): void {
-    this.#keep(twist, fiber, text);
+  #writeTwist(twist: Twist, fiber: Fiber | undefined, text: string): void {
+    this.#noteTwist(twist, fiber, text);
     this.write(text);
   }
 }

@@ -3,6 +3,12 @@ import type { Fiber, Node, Observer } from "../../../runtime/index.js";
 import { A_PROMISE, Trial } from "../trial.js";
 import type { Schedule } from "./schedule.js";
 
+/** With seed 0, the promises that are due go before the timers. */
+const enum NaturalRank {
+  Promise,
+  Timer,
+}
+
 /** A run with at most one fault, whose order comes from a seed. Released replay tokens depend on every count and draw here. */
 export class SeededTrial extends Trial {
   override readonly observer: Observer = {
@@ -33,7 +39,7 @@ export class SeededTrial extends Trial {
   }
 
   protected override holdTimer(ms: number, wake: () => void): () => void {
-    return this.#hold(ms, 1, wake);
+    return this.#hold(ms, NaturalRank.Timer, wake);
   }
 
   protected override cancelsHere(): boolean {
@@ -59,8 +65,8 @@ export class SeededTrial extends Trial {
   }
 
   #wakeLater(fiber: Fiber, wake: () => void): void {
-    this.changed = true;
-    this.#hold(0, 0, () => {
+    this.hasChanged = true;
+    this.#hold(0, NaturalRank.Promise, () => {
       if (!fiber.cancellation) this.write("goes on", fiber);
       wake();
     });
@@ -70,7 +76,7 @@ export class SeededTrial extends Trial {
    * Puts a wake on the agenda. A seed lets it be overtaken by a number of others that are due at the same time: mostly
    * by few, but now and then by a great many, as when one reply is slow.
    */
-  #hold(ms: number, naturalRank: number, wake: () => void): () => void {
+  #hold(ms: number, naturalRank: NaturalRank, wake: () => void): () => void {
     const lag = (): number => (ms === 0 ? this.wakes : 0) + (1 - super.random()) ** -2;
     return this.schedule(this.now() + ms, this.#schedule.seed === 0 ? naturalRank : lag(), wake);
   }

@@ -37,7 +37,7 @@ export type NeedsOf<S extends AnyStep> = 0 extends 1 & S ? never : S["~step"]["n
 /** The steps that a generator yielded. */
 export type YieldedStep<Y extends AnyYielded> = { readonly "~step": Y["~use yield* rather than yield"] };
 
-/** The steps among what an observer returns. `Lazy` narrows them to those that every observer runs. */
+/** The steps among what a listener returns. `Lazy` narrows them to those that every listener runs. */
 export type ReturnedStep<X, Lazy extends boolean = boolean> = 0 extends 1 & X
   ? never
   : X extends { readonly "~step": StepTypes<unknown, unknown, unknown, Lazy> }
@@ -46,7 +46,7 @@ export type ReturnedStep<X, Lazy extends boolean = boolean> = 0 extends 1 & X
       ? Extract<Inner, { readonly "~step": StepTypes<unknown, unknown, unknown, Lazy> }>
       : never;
 
-/** Marks a step that holds a finished result, which an observer may return without meaning it to be run. */
+/** Marks a step that holds a finished result, which a listener may return without meaning it to be run. */
 export const EAGER: unique symbol = /* @__PURE__ */ Symbol.for("tryline.eager");
 
 /** The key of Node's custom inspection. */

@@ -26,7 +26,7 @@ import { iterate } from "./operators/delegation.js";
 import { checkBody, generate } from "./operators/generator.js";
 import { provide, withLogs, withState } from "./operators/needs.js";
 import type { LogsOf, Provided, StateOf, WithoutLogs, WithoutState } from "./operators/needs.js";
-import { observe, onFailure } from "./operators/observe.js";
+import { listen, onFailure } from "./operators/observe.js";
 import type { Source } from "./operators/pool.js";
 import { asFailure, asStep, asValue, recover, reify } from "./operators/recover.js";
 import type { ErrorClass, Handled, Handlers, Instances, Named, NameOf, NotNamed } from "./operators/recover-types.js";
@@ -74,7 +74,7 @@ type Values<T> = { -readonly [Key in keyof T]: ValueOf<Extract<T[Key], AnyStep>>
 /** The failure of a filter whose provider returns `X`. */
 type Refusal<X> = X extends void ? NoSuchElementException : X;
 
-/** An observer's lazy steps, which are run. */
+/** A listener's lazy steps, which are run. */
 type Lazy<X> = ReturnedStep<X, true>;
 
 // A function that returns `Try.failure(…)` on one path and `Try.success(…)` on another has a union of Trys as its type.
@@ -413,17 +413,17 @@ export class Try<out A, out E = Error, out R = never> {
 
   /** Does something with the value, and keeps it. Any step that `callback` returns is run, so a Left, Fail or None fails the chain. */
   andThen<X>(callback: (value: A) => X): Try<A, E | ErrorOf<ReturnedStep<X>>, R | NeedsOf<ReturnedStep<X>>> {
-    return new Try(observe("andThen", this.#node, callback));
+    return new Try(listen("andThen", this.#node, callback));
   }
 
   /** Looks at the value, and keeps it. A returned promise or lazy step is finished first, and its failure is the chain's. */
   peek<X>(callback: (value: A) => X): Try<A, E | ErrorOf<Lazy<X>>, R | NeedsOf<Lazy<X>>> {
-    return new Try(observe("peek", this.#node, callback));
+    return new Try(listen("peek", this.#node, callback));
   }
 
   /** The same as `peek`, to pair with `onFailure`. */
   onSuccess<X>(callback: (value: A) => X): Try<A, E | ErrorOf<Lazy<X>>, R | NeedsOf<Lazy<X>>> {
-    return new Try(observe("onSuccess", this.#node, callback));
+    return new Try(listen("onSuccess", this.#node, callback));
   }
 
   /** Looks at a failure, and keeps it, unless `callback` fails too. It does not see cancellation. */

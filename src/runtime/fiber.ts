@@ -132,7 +132,7 @@ export class RuntimeFiber implements RootFiber, Task {
     const spared = new Set<RuntimeFiber | undefined>();
     for (const fiber of tree) {
       const isReady = !fiber.isWaiting && fiber.next !== undefined;
-      const isBusy = fiber.cancellation ?? (isReady || fiber.youngestChild?.isShielded);
+      const isBusy = fiber.cancellation !== undefined || isReady || fiber.youngestChild?.isShielded;
       fiber.cancellation ??= cancellation;
       if (isBusy) spared.add(fiber);
       else {

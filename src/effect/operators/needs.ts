@@ -1,4 +1,15 @@
-import { act, flatMap, local, map, ours, outcome, succeed, type Fiber, type Node } from "../../runtime/index.js";
+import {
+  act,
+  flatMap,
+  local,
+  map,
+  ours,
+  outcome,
+  succeed,
+  type Fiber,
+  type Local,
+  type Node,
+} from "../../runtime/index.js";
 import { isPlainObject } from "../arguments.js";
 
 /** In `R`: the chain has State steps, and needs `.withState(initial)`. */
@@ -55,6 +66,9 @@ interface Cell {
 const STATE = /* @__PURE__ */ local<Cell>("state");
 const PROVIDED = /* @__PURE__ */ local<Cell>("provided");
 const LOGS = /* @__PURE__ */ local<unknown[]>("logs");
+
+/** The locals behind `withState`, `provide` and `withLogs`, for work that runs later and elsewhere, such as an undo. */
+export const NEEDS: readonly Local<unknown>[] = [STATE, PROVIDED, LOGS];
 
 export function withState(source: Node, initial: unknown): Node {
   const action = (fiber: Fiber): Node => {

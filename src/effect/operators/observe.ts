@@ -34,7 +34,7 @@ export function finish(result: unknown, heeded: Heeded, fiber: Fiber): Node | un
 export const notify = (listener: () => unknown, heeded: Heeded = "lazy steps"): Node =>
   act((fiber) => finish(listener(), heeded, fiber));
 
-export function observe(name: "andThen" | "peek" | "onSuccess", source: Node, listener: Listener): Node {
+export function listen(name: "andThen" | "peek" | "onSuccess", source: Node, listener: Listener): Node {
   checkFunction(name, "callback", listener);
   const heeded = name === "andThen" ? "all steps" : "lazy steps";
   const watch = (value: never): Node => {

@@ -74,7 +74,7 @@ export class Pool {
       return this.take(worker);
     });
     const fiber = owner.fork(first, (failure) => {
-      if (failure ?? !owner.hasChildren) owner.resume(outcome(failure));
+      if (failure || !owner.hasChildren) owner.resume(outcome(failure));
     });
     const worker: Worker = { fiber, finish, index: 0 };
   }

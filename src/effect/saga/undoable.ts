@@ -9,16 +9,13 @@ import {
   uncancellable,
   type Failure,
   type Fiber,
-  type Local,
   type Node,
 } from "../../runtime/index.js";
 import { notify, type Listener } from "../operators/observe.js";
 import { SUPERVISOR } from "../supervisor.js";
 import { NOTES, type Note, type Notes } from "./notes.js";
+import { NEEDS } from "../operators/needs.js";
 import { carryOut, ifAllowed, inSaga } from "./saga.js";
-
-/** The locals behind `withState`, `provide` and `withLogs`, which may stand between a step and its saga. */
-const NEEDS: readonly Local<unknown>[] = ["state", "provided", "logs"];
 
 /** The nearest step with `undoWith`. */
 export const UNDOABLE = /* @__PURE__ */ local<UndoableStep>("undoableStep");

@@ -21,5 +21,19 @@ describe("the manual", () => {
     }
   });
 
+  it("links only to headings that exist", () => {
+    const anchorOf = ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-");
+    for (const page of PAGES) {
+      for (const [, target, anchor] of read(page).matchAll(/\]\(([\w./-]*\.md)?#([^)]+)\)/g)) {
+        const headings = [...read(target ? join(dirname(page), target) : page).matchAll(/^#+ (.*)/gm)];
+        expect(headings.map(anchorOf), `${page} links to ${target ?? ""}`).to.include(anchor);
+      }
+    }
+  });
+
   describe("examples", () => testBlocks(BLOCKS.filter(({ language }) => language === "ts")));
 });

@@ -1,5 +1,6 @@
 // Simulates overloaded servers on the virtual clock, and prints a Markdown table for each, with its misses in bold.
 // It exits with 1 at a miss that is no known limit. The results do not depend on the machine.
+// The servers of 10,000 and 100,000 calls a second take many minutes, so they run only when --rates names them.
 // Usage: node bench/overload.js [--rates 10,200] [--clients 1,10] [--scenarios twice] [--seed 1] [--chart file.svg]
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
@@ -12,7 +13,7 @@ const LATENCIES = { 10: 200, 200: 50, 2_000: 50, 10_000: 40, 100_000: 5 };
 
 const { values: flags } = parseArgs({
   options: {
-    rates: { type: "string", default: Object.keys(LATENCIES).join() },
+    rates: { type: "string", default: "10,200,2000" },
     clients: { type: "string", default: "1,10,100" },
     scenarios: { type: "string", default: Object.keys(SCENARIOS).join() },
     seed: { type: "string", default: "1" },

@@ -25,7 +25,7 @@ const percent = (share) => `${(100 * share).toFixed(share > 0.99 ? 2 : 0)}%`;
 const atLeast = (what, share, least) => ({ what, value: percent(share), holds: share >= least });
 const atMost = (what, amount, most, unit) => ({
   what,
-  value: `${Number(amount.toFixed(1))}${unit}`,
+  value: Number.isFinite(amount) ? `${Number(amount.toFixed(1))}${unit}` : "beyond the run",
   holds: amount <= most,
 });
 

@@ -34,7 +34,8 @@ function serverOf(stateAt, spread, clock, random) {
   return Try.success().flatMap(() => {
     const now = clock.now();
     const { workers, latency, stalledUntil = 0, failing = 0, losing = 0 } = stateAt(now);
-    while (freeAt.length < workers) freeAt.unshift(0);
+    // A new worker lets no call overtake those that wait.
+    while (freeAt.length < workers) freeAt.unshift(freeAt[0] ?? 0);
     while (freeAt.length > workers) freeAt.shift();
     const end = Math.max(now, stalledUntil, freeAt.shift()) + latency * spread.draw(random);
     freeAt.splice(freeAt.findLastIndex((time) => time <= end) + 1, 0, end);

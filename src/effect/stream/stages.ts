@@ -1,5 +1,5 @@
 import { act, fail, isObject, isReady, isThenable, nodeOf, onExit, ours, outcome } from "../../runtime/index.js";
-import { readyValue, show, UNIT, type Fiber, type Node } from "../../runtime/index.js";
+import { readyValue, show, UNIT, type Node } from "../../runtime/index.js";
 import { reject } from "../arguments.js";
 import { marked, trails } from "../errors/trail.js";
 import { finish, type Heeded } from "../operators/observe.js";

@@ -164,7 +164,11 @@ describe("Stream.from", () => {
       now: () => 0,
       timer: () => () => {},
       random: () => 0,
-      pause: (budget) => ((budget.isRested = !budget.isRested) ? delay(2) : void (budget.steps = 0)),
+      pause(budget) {
+        budget.steps = 0;
+        budget.isRested = !budget.isRested;
+        return budget.isRested ? delay(2) : undefined;
+      },
     };
     const paused = (stream) =>
       Stream.from(Array(40))

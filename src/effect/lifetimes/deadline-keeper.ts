@@ -1,4 +1,5 @@
 import { beginsWork, type Fiber, type Node, type Observer } from "../../runtime/index.js";
+import { junctions } from "../junctions.js";
 import { isBackground } from "./alongside.js";
 
 // A shield alone would let a commit finish, and then lose its outcome: a cancelled fiber runs no `map` and no rest of a
@@ -85,11 +86,16 @@ export class DeadlineKeeper implements Observer {
     this.clearTimer = undefined;
   }
 
-  /** Whether every branch under `top` is in a commit, or is handing a commit's outcome on, or cleaning up on the way. */
+  /**
+   * Whether every branch under `top` is in a commit, or is handing a commit's outcome on, or cleaning up on the way, or
+   * waits at a junction for such a branch. If so, those that wait count as having the outcome from now on.
+   */
   private isOnlyFinishing(top: Fiber): boolean {
     const tree = [top];
+    const waiters = new Set<Fiber>();
     for (const fiber of tree) {
-      if (this.committing.has(fiber)) continue;
+      if (this.committing.has(fiber) || waiters.has(fiber)) continue;
+      for (const waiter of junctions.get(fiber)?.waiters() ?? []) waiters.add(waiter);
       const isCarrying = this.carrying.has(fiber);
       const branches = [...fiber.children()].filter(
         (child) => !child.cancellation && !isBackground(child) && !(isCarrying && child.isShielded),
@@ -97,6 +103,7 @@ export class DeadlineKeeper implements Observer {
       if (branches.length === 0 && (!isCarrying || waitsForOutside(fiber))) return false;
       for (const branch of branches) tree.push(branch);
     }
+    for (const waiter of waiters) if (!this.carrying.has(waiter)) this.carrying.set(waiter, MAX_NODES);
     return true;
   }
 }

@@ -1,4 +1,5 @@
 import { act, fail, outcome, UNIT, UNWANTED, type Failure, type Fiber, type Node } from "../../runtime/index.js";
+import { junctions, type Junction } from "../junctions.js";
 import { ENDED, loop, MORE, sinkOf, STOP, STOPPED, type Sink } from "./sink.js";
 
 const NOTHING: unique symbol = /* @__PURE__ */ Symbol();
@@ -27,7 +28,7 @@ export interface RelayOptions {
  * After a failure, the items that are next in turn still reach the sink. When the sink asks to stop, writers that are
  * waiting for it are told so, and the rest are cancelled. All are children of `owner`, which goes on when they are gone.
  */
-export class Relay {
+export class Relay implements Junction {
   /** The queue of lanes to read. */
   private first: Lane | undefined = undefined;
   private last: Lane | undefined = undefined;
@@ -50,6 +51,14 @@ export class Relay {
   ) {
     const reading = loop((fiber) => this.read(fiber));
     this.reader = owner.fork(reading, (failure, value) => this.onReaderEnd(failure, value));
+    junctions.set(owner, this);
+  }
+
+  waiters(): Fiber[] {
+    const waiters = this.isReaderWaiting ? [this.reader] : [];
+    if (this.opener) waiters.push(this.opener);
+    for (let lane = this.first; lane; lane = lane.next) if (lane.writer) waiters.push(lane.writer);
+    return waiters;
   }
 
   // For writers
@@ -196,13 +205,12 @@ export class Relay {
     this.isStopping = true;
     // It lies past the last item that was wanted.
     this.failure = undefined;
-    const waiting = [this.opener];
-    for (let lane = this.first; lane; lane = lane.next) waiting.push(lane.writer);
     const busy = new Set(this.owner.children());
-    for (const fiber of waiting) {
+    for (const fiber of this.waiters()) {
       // What waits may be a descendant of the writer that was started.
-      for (let above = fiber; above && above !== this.owner; above = above.parent) busy.delete(above);
-      fiber?.resume(STOPPED);
+      for (let above: Fiber | undefined = fiber; above && above !== this.owner; above = above.parent)
+        busy.delete(above);
+      fiber.resume(STOPPED);
     }
     for (const writer of busy) writer.cancel(UNWANTED);
     this.onWriterStopped(undefined);

@@ -26,6 +26,42 @@ describe("a Stream, where it meets other features,", () => {
     }
   });
 
+  describe("under a deadline that passes during a commit,", () => {
+    let commits, clock;
+    beforeEach(() => ([commits, clock] = [0, virtualClock()]));
+    const save = (item) => committing(() => Try.sleep(10).peek(() => commits++), item);
+
+    it("gives its value if nothing else is left to do", async () => {
+      const one = Stream.from([1]).flatMap(save);
+      const chains = [
+        Stream.from([1, 1]).flatMap(save, { concurrency: 2 }).take(2).toArray().timeout(5),
+        Stream.from([1, 1]).flatMap(save, { concurrency: 3 }).idleTimeout(5).toArray(),
+        Stream.from([1, 1]).idleTimeout(50).batch({ size: 2, within: 1 }).flatMap(save).toArray().timeout(5),
+        Stream.merge([one, one]).toArray().timeout(5),
+      ];
+      for (const chain of chains) expect((await chain.get({ clock })).flat()).to.eql([1, 1]);
+      expect(clock.pending).to.equal(0);
+    });
+
+    it("times out as the commit ends if more is to come, and begins no other transaction", async () => {
+      const endless = Stream.from(function* () {
+        for (;;) yield 1;
+      });
+      const stalled = Stream.from([Try.success(1), Try.sleep(1_000)]).flatMap((step) => step);
+      const chains = [
+        [2, endless.flatMap(save, { concurrency: 2 }).toArray()],
+        [1, endless.idleTimeout(50).forEach(save)],
+        [1, endless.idleTimeout(50).forEach((item, index) => index === 0 && save(item))],
+        [1, stalled.idleTimeout(5_000).forEach(save)],
+      ];
+      for (const [expected, chain] of chains) {
+        [commits, clock] = [0, virtualClock()];
+        const { error } = await chain.timeout(5).run({ clock });
+        expect([error.name, error.retryable, commits, clock.now()]).to.eql(["TimeoutError", false, expected, 10]);
+      }
+    });
+  });
+
   it("keeps a flat heap in a cache's load, over many batches", async () => {
     const row = batched((ids) => Try.success(ids.map(() => new Array(500).fill(0))), { size: 10 });
     const heaps = [];

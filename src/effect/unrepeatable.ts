@@ -11,7 +11,7 @@ const SHARED_WORK = /* @__PURE__ */ local<SharedWork>("sharedWork");
 
 function forbidRetry(fiber: Fiber, failure: Failure): void {
   // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.
-  for (let above: Fiber | undefined = fiber; above; above = above.parent) tainted.add(above);
+  for (let above: Fiber | undefined = fiber; above && !tainted.has(above); above = above.parent) tainted.add(above);
   if (failure.cancelled && failure.raw instanceof TimeoutError) Reflect.set(failure.raw, "retryable", false);
 }
 

@@ -3,6 +3,7 @@ import {
   fail,
   flatMap,
   keepSuccess,
+  local,
   observe,
   onExit,
   outcome,
@@ -21,6 +22,9 @@ import type { AnyStep, Awaitable, ErrorOf, NeedsOf, ReturnedStep, ValueOf } from
 import { fromNode, type Try, type TryContext } from "../try.js";
 import { adviseTimeout, beginUnrepeatable } from "../unrepeatable.js";
 import { COMMIT, DeadlineKeeper } from "./deadline-keeper.js";
+
+/** Set for the steps inside a transaction, whose work may yet be rolled back. */
+export const IN_TRANSACTION = /* @__PURE__ */ local<true>("inTransaction");
 
 /** The two ways to end a transaction `Tx`. Each may be async, or return a step, which is run. */
 export interface TransactionOptions<Tx, Committed = unknown, RolledBack = unknown> {
@@ -79,6 +83,7 @@ function within(fiber: Fiber, tx: unknown, use: Callback, commit: () => unknown,
     else if (failure.error instanceof TimeoutError) adviseTimeout(fiber, failure.error);
     return outcome(failure, result);
   });
+  fiber.setLocal(IN_TRANSACTION, true);
   return onExit(flatMap(succeed(tx), use), (failure, value) => {
     if (failure) return fail(failure);
     result = value;

@@ -2,7 +2,7 @@ import { runInNewContext } from "node:vm";
 import { DelayedError, UnrecoverableError } from "bullmq";
 import { expect } from "chai";
 import fc from "fast-check";
-import { cache, hedge, saga, toText, Try, undoWith } from "tryline";
+import { cache, hedge, saga, toText, transaction, Try, undoWith } from "tryline";
 import { checkpoint, toProcessor } from "tryline/bullmq";
 import { virtualClock } from "tryline/testing";
 import { rejection, SEED } from "../../support/helpers.js";
@@ -161,6 +161,23 @@ describe("checkpoint", () => {
     expect((await stored("a").run()).error.message).to.include('"a" was reached outside a job');
     await expectRefusal(cache(stored, { ttl: 1 })("a"), "outside a job");
     expect(told()).to.eql([]);
+  });
+
+  it("is refused inside a transaction, whose rollback it would outlast, and works around and after one", async () => {
+    const ends = { commit: () => void events.push("commit"), rollback: () => void events.push("rollback") };
+    const inTransaction = (step) => transaction(Object, () => step, ends);
+    await expectRefusal(inTransaction(stored("a").either()), '"a" is inside a transaction');
+    expect(told()).to.eql(["rollback"]);
+
+    const chain = inTurn(
+      inTransaction(work("a"))
+        .pipe(checkpoint("a"))
+        .flatMap(() => stored("b")),
+      failsOnce(),
+    );
+    await failing(chain);
+    await attempt(chain);
+    expect(told()).to.eql(["a1", "commit", "b2"]);
   });
 
   describe("in a saga", () => {

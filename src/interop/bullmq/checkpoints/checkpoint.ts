@@ -1,4 +1,5 @@
 import { checkStep, reject } from "../../../effect/arguments.js";
+import { IN_TRANSACTION } from "../../../effect/lifetimes/transaction.js";
 import { merge } from "../../../effect/saga/merge.js";
 import { NOTES } from "../../../effect/saga/notes.js";
 import { SKIPPABLE, UNDOABLE } from "../../../effect/saga/undoable.js";
@@ -75,6 +76,10 @@ function checkpointed(source: Node, key: string): Node {
     if (!attempt) {
       const where = "a job of toProcessor. Work that jobs share, such as a cache's load, is outside too";
       throw refusal(`${show(key)} was reached outside ${where}`);
+    }
+    if (fiber.getLocal(IN_TRANSACTION)) {
+      const why = "so a later attempt could skip work that was rolled back. Put the checkpoint around the transaction";
+      throw attempt.abandon(refusal(`${show(key)} is inside a transaction, ${why}`));
     }
     attempt.claim(key, fiber);
     const step = fiber.getLocal(UNDOABLE);

@@ -2,7 +2,7 @@ import { type } from "arktype";
 import { expectTypeOf } from "expect-type";
 import { left, state, Try, type ErrorOf, type NeedsState, type TimeoutError } from "tryline";
 import { http, type DecodeError, type HttpError, type HttpFailure, type NetworkError } from "tryline/http";
-import { bulkhead, circuitBreaker, hedge, type CircuitOpenError, type OverloadedError } from "tryline";
+import { bulkhead, circuitBreaker, hedge, Stream, type CircuitOpenError, type OverloadedError } from "tryline";
 import { bearer, type HttpClient, type HttpMiddleware, type HttpOptions, type HttpRequest } from "tryline/http";
 import { undiciTransport } from "tryline/undici";
 import * as v from "valibot";
@@ -62,6 +62,10 @@ expectTypeOf<ReturnType<typeof http.create>>().toEqualTypeOf<HttpClient>();
 expectTypeOf<ReturnType<HttpClient["get"]>>().toEqualTypeOf<HttpRequest>();
 const forward = (...args: Parameters<HttpClient["get"]>) => http.get(...args);
 expectTypeOf(forward("/")).toEqualTypeOf<HttpRequest>();
+
+const wrappedGet = (url: string | URL, options?: HttpOptions): HttpRequest => http.get(url, options);
+const wrapped: HttpClient = { ...http, get: wrappedGet, create: (options?: HttpOptions) => http.create(options) };
+wrapped.put("/", { body: Stream.from([new Uint8Array(1)]) });
 
 const signing: HttpMiddleware = ({ headers, ...rest }, next) => next({ ...rest, headers: new Headers(headers) });
 http.create({ middleware: [signing, bearer(Try.success({ token: "t" }))], transport: undiciTransport() });

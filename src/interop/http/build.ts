@@ -2,6 +2,7 @@ import type { TryContext } from "../../effect/try.js";
 import { isThenable } from "../../runtime/index.js";
 import type { Draft, Exchange } from "./exchange.js";
 import { HeaderMap } from "./headers.js";
+import { isRereadable } from "./payload.js";
 import type { Fields } from "./types.js";
 import { merge } from "./url.js";
 
@@ -20,7 +21,10 @@ function contextOf({ stop, fiber }: Exchange, due: number): TryContext {
 /** Calls a `body` that is a function. */
 export async function makeBody(exchange: Exchange, due: number): Promise<unknown> {
   const made = (exchange.plan.options.body as (context: TryContext) => unknown)(contextOf(exchange, due));
-  const body = isThenable(made) ? await made : made;
+  const given = isThenable(made) ? await made : made;
+  const body = isRereadable(given)
+    ? { [Symbol.asyncIterator]: () => given[Symbol.asyncIterator](), isPrompt: true }
+    : given;
   exchange.own(body);
   return body;
 }

@@ -134,7 +134,7 @@ export class Exchange {
     if (upload.isSpent) refuse(`${prefix}the body was already sent`);
     this.own(body);
     upload.isSpent = true;
-    const chunks = (): Promise<Uint8Array | undefined> => upload.next(stop, prefix);
+    const chunks = upload.chunks(stop, prefix);
     return { method, url, headers, body: undefined, chunks, init: { redirect: "error", ...init }, timeout };
   }
 

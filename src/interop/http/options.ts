@@ -1,5 +1,6 @@
 import { checkAtLeast, checkDuration, checkFunction, checkOptions, reject } from "../../effect/arguments.js";
 import { isObject } from "../../runtime/index.js";
+import { isRereadable } from "./payload.js";
 import type { Options } from "./types.js";
 
 /** The options of a client or a request, laid over those above it. */
@@ -63,6 +64,7 @@ export function layOver(where: string, above: Settings, given: Options | undefin
     const check = CHECKS.get(name);
     check?.(where, name, value);
     if (!check) init = { ...init, [name]: value };
+    else if (name === "body" && isRereadable(value)) options[name] = () => value;
     else if (name === "params") options[name] = { ...above.options.params, ...(value as object) };
     else if (name === "middleware" || name === "secretHeaders") options[name] = [options[name] ?? [], value].flat();
     else options[name] = value;

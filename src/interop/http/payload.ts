@@ -27,6 +27,9 @@ export function stringify(json: unknown): string | undefined {
 export const isStream = (body: unknown): body is object =>
   isObject(body) && (Symbol.asyncIterator in body || "getReader" in body);
 
+/** Whether a body is one of the library's Streams, which each attempt can read afresh. */
+export const isRereadable = (body: unknown): body is AsyncIterable<unknown> => isObject(body) && "~flow" in body;
+
 /** The other objects that fetch knows how to send. */
 const SENDABLE = /* @__PURE__ */ new Set(["Blob", "File", "FormData", "URLSearchParams", "ArrayBuffer"]);
 

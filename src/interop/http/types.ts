@@ -150,20 +150,26 @@ export type HttpRequest<F = never> = Try<{ status: number; headers: Headers }, H
     ): Try<ValueOf<S>, HttpFailure | DecodeError | F | ErrorOf<S>, NeedsOf<S>>;
   };
 
+/** Declared as methods, so that a wrapper which knows only the plain `HttpOptions` can stand in for one. */
+type Methods<F> = {
+  verb<P extends Policies>(this: void, url: string | URL, options?: HttpOptions<P>): HttpRequest<F | AddedBy<P>>;
+  create<P extends Policies>(this: void, defaults?: HttpOptions<P>): HttpClient<F | AddedBy<P>>;
+};
+
 /** Describes requests. Nothing is sent until one is run, and each run sends it afresh. `F` is what its policies can fail with. */
 export interface HttpClient<F = never> {
   /** A GET request. */
-  readonly get: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly get: Methods<F>["verb"];
   /** A HEAD request. */
-  readonly head: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly head: Methods<F>["verb"];
   /** A POST request. It is not safe to repeat unless it has an `Idempotency-Key` header. */
-  readonly post: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly post: Methods<F>["verb"];
   /** A PUT request. */
-  readonly put: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly put: Methods<F>["verb"];
   /** A PATCH request. It is not safe to repeat unless it has an `Idempotency-Key` header. */
-  readonly patch: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly patch: Methods<F>["verb"];
   /** A DELETE request. */
-  readonly delete: <P extends Policies>(url: string | URL, options?: HttpOptions<P>) => HttpRequest<F | AddedBy<P>>;
+  readonly delete: Methods<F>["verb"];
   /** A request of any method. Those that RFC 9110 does not call idempotent are not safe to repeat. */
   readonly request: <P extends Policies>(
     method: string,
@@ -171,5 +177,5 @@ export interface HttpClient<F = never> {
     options?: HttpOptions<P>,
   ) => HttpRequest<F | AddedBy<P>>;
   /** A client with these defaults over this one's. `headers`, `query` and `params` merge, lists add up, and the rest replace. */
-  readonly create: <P extends Policies>(defaults?: HttpOptions<P>) => HttpClient<F | AddedBy<P>>;
+  readonly create: Methods<F>["create"];
 }

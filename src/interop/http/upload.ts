@@ -11,6 +11,8 @@ interface Source extends AsyncIterable<unknown> {
   destroy?(): unknown;
   /** Only the request that a server was sent has this. */
   readonly method?: string;
+  /** Whether it heeds `return` at once, so that its cleanup can be waited for to the end. */
+  readonly isPrompt?: boolean;
 }
 
 interface Reader {
@@ -58,8 +60,26 @@ export class Upload {
     this.#source.on?.("error", ignore);
   }
 
+  /**
+   * Gives the function with which a transport asks for each chunk in turn. It may do so from a socket that another run
+   * opened, so each read is done by a promise that was subscribed to here, in this run's async context.
+   */
+  chunks(stop: Stop, prefix: string): () => Promise<Uint8Array | undefined> {
+    let ask: () => void;
+    const prepare = (): Promise<Uint8Array | undefined> =>
+      new Promise<void>((resolve) => (ask = resolve)).then(() => {
+        prepared = prepare();
+        return this.#next(stop, prefix);
+      });
+    let prepared = prepare();
+    return () => {
+      ask();
+      return prepared;
+    };
+  }
+
   /** The next chunk, or `undefined` at the end. A fault of the source stops the request, as its reason. */
-  async next(stop: Stop, prefix: string): Promise<Uint8Array | undefined> {
+  async #next(stop: Stop, prefix: string): Promise<Uint8Array | undefined> {
     if (++this.#count % CHUNKS_PER_TURN === 0) await new Promise<void>(requestTurn);
     // It must not end quietly, or the server would take a part for the whole.
     stop.check();
@@ -94,9 +114,11 @@ export class Upload {
     this.#isClosed = this.isSpent = true;
     // A web stream that another reader holds is that reader's to close.
     if (wasClosed || (!this.#reader && this.#source.locked)) return undefined;
+    let patience = this.#isBusy ? BUSY_CLOSE_MS : CLOSE_MS;
+    if (this.#source.isPrompt) patience = Infinity;
     let stopTimer: () => void;
     const closing = Promise.race([
-      new Promise<void>((resolve) => (stopTimer = clock.timer(resolve, this.#isBusy ? BUSY_CLOSE_MS : CLOSE_MS))),
+      new Promise<void>((resolve) => (stopTimer = clock.timer(resolve, patience))),
       new Promise((resolve) => resolve((this.#reader ?? readerOf(this.#source)).cancel())),
     ]).finally(() => stopTimer());
     // The run may come to wait for it only after a pause. A web stream that has failed would only repeat its error.

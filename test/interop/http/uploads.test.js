@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { createReadStream, mkdtempSync, openAsBlob, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -7,7 +8,8 @@ import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import sinon from "sinon";
-import { circuitBreaker, right, Try } from "tryline";
+import { circuitBreaker, right, Stream, Try } from "tryline";
+import { Agent } from "undici";
 import { deferred, flush, rejection } from "../../support/helpers.js";
 import { atEnd, client, manualClock, onEachTransport, refusing, serve } from "./server.js";
 
@@ -161,6 +163,37 @@ onEachTransport("http uploads", () => {
       await sleep(20);
       expect(reads).to.equal(atTheEnd);
     }
+  });
+
+  it("reads a source in its own run's async context, also on a connection that another run opened", async () => {
+    const [{ origin }, store] = [await serve((response, { body }) => response.end(body)), new AsyncLocalStorage()];
+    const dispatcher = new Agent({ connections: 1 });
+    atEnd(() => dispatcher.close());
+    async function* body() {
+      for (let count = 0; count < 2; count++) yield store.getStore();
+    }
+    const request = client(dispatcher).put(origin, { body }).text();
+    expect(await Promise.all([..."abc"].map((id) => store.run(id, () => request.get())))).to.eql(["aa", "bb", "cc"]);
+  });
+
+  it("reads a Stream afresh for each attempt", async () => {
+    const { api, requests } = await serve((response, _, number) => response.writeHead(number % 2 ? 503 : 200).end());
+    const stream = Stream.from(["a", "b"]);
+    for (const body of [stream, () => stream]) await api.put("/", { body, retry: { delay: 0 } }).get();
+    expect(requests.map(({ body }) => String(body))).to.eql(["ab", "ab", "ab", "ab"]);
+  });
+
+  it("waits for a Stream's cleanup to its end, even if it was busy", async () => {
+    const [controller, released] = [new AbortController(), sinon.fake()];
+    const { api } = await hasty(() => controller.abort());
+    const stalling = () => Stream.from([0, Infinity]).flatMap((ms) => Try.sleep(ms).map(() => CHUNK));
+    const body = Stream.using(
+      () => 1,
+      stalling,
+      () => sleep(400).then(released),
+    );
+    expect(await api.put("/", { body }).run({ signal: controller.signal })).to.include({ cancelled: true });
+    expect(released.callCount).to.equal(1);
   });
 
   it("does not wait for ever for a generator that is stuck", async () => {

@@ -33,6 +33,7 @@ expectTypeOf(request.recover("HttpError", () => 0).map(String)).toEqualTypeOf<
 // A reader is a plain Try, so another can take its place.
 let reading = request.json();
 reading = reading.retry(2);
+expectTypeOf(reading).toEqualTypeOf<Read<unknown>>();
 expectTypeOf(request.text().withHeaders()).toEqualTypeOf<Read<{ status: number; headers: Headers; value: string }>>();
 // @ts-expect-error a bare request gives its headers as it is
 request.withHeaders();

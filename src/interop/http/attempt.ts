@@ -1,5 +1,6 @@
 import { TimeoutError } from "../../effect/errors/library.js";
 import { cleanUp } from "../../effect/operators/cleanup.js";
+import { adviseTimeout } from "../../effect/unrepeatable.js";
 import {
   act,
   cancelledBy,
@@ -84,7 +85,10 @@ class Attempt {
       return after(keep && !failure ? undefined : exchange.close(failure), child, failure, value);
     });
     const onEnd = (failure: Failure | undefined, value: unknown): void => {
-      if (failure?.cancelled && expired) failure = replacing(failure, fiber.cancellation ?? declared(expired));
+      if (failure?.cancelled && expired) {
+        adviseTimeout(child, expired);
+        failure = replacing(failure, fiber.cancellation ?? declared(expired));
+      }
       fiber.resume(outcome(failure, value));
     };
     const child: Fiber = fiber.fork(work, onEnd, this.#isTimedToTheEnd ? due : undefined);

@@ -1,7 +1,8 @@
 import { checkAtLeast, checkDuration, checkFunction, checkOptions, reject } from "../../effect/arguments.js";
 import { isObject } from "../../runtime/index.js";
-import { isRereadable } from "./payload.js";
+import { isRereadable, isStream } from "./payload.js";
 import type { Options } from "./types.js";
+import { holdErrors } from "./upload.js";
 
 /** The options of a client or a request, laid over those above it. */
 export interface Settings {
@@ -69,6 +70,8 @@ export function layOver(where: string, above: Settings, given: Options | undefin
     else if (name === "middleware" || name === "secretHeaders") options[name] = [options[name] ?? [], value].flat();
     else options[name] = value;
   }
+  // A run may come to take the stream only after it has failed.
+  if (isStream(layer.body)) holdErrors(layer.body);
   // The nearer of the two counts, so that a test's fetch replaces the transport of the client that it is given.
   if (layer.fetch) options.transport = undefined;
   else if (layer.transport) options.fetch = undefined;

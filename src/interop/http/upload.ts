@@ -29,6 +29,9 @@ const CHUNKS_PER_TURN = 256;
 
 const ignore = (): undefined => undefined;
 
+/** Keeps a Node stream's error for its first read. Without a listener it would end the process. */
+export const holdErrors = (source: object): unknown => (source as Source).on?.("error", ignore);
+
 function readerOf(source: Source): Reader {
   if (source.getReader) return source.getReader();
   const iterator = source[Symbol.asyncIterator]();
@@ -56,8 +59,7 @@ export class Upload {
 
   constructor(source: object) {
     this.#source = source as Source;
-    // An error that comes before the first read is given to that read. Without a listener it would end the process.
-    this.#source.on?.("error", ignore);
+    holdErrors(source);
   }
 
   /**

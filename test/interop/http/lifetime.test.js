@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { expect } from "chai";
 import sinon from "sinon";
-import { right, state, TimeoutError, Try } from "tryline";
+import { right, state, TimeoutError, transaction, Try } from "tryline";
 import { deferred, flush, heapUsed, rejection, script } from "../../support/helpers.js";
 import { importClient, onEachTransport, manualClock, pour, replying, serve, nextAnswer } from "./server.js";
 
@@ -210,6 +210,15 @@ onEachTransport("http deadlines and cleanup", () => {
       const answered = nextAnswer();
       const reading = api.get("/", { timeout: 7 }).response((response) => Try.of(() => response.text()));
       expect((await expire(reading, answered)).name).to.equal("TimeoutError");
+    });
+
+    it("is not repeated when its timeout cuts off a step that has committed", async () => {
+      const { api } = await serve();
+      const committed = deferred();
+      const ends = { commit: () => committed.resolve(), rollback() {} };
+      const step = () => transaction(() => 1, right, ends).flatMap(() => Try.sleep(Infinity));
+      const error = await expire(api.get("/", { timeout: 7 }).response(step), committed.then(flush));
+      expect(error).to.include({ name: "TimeoutError", retryable: false });
     });
 
     it("has no size limit unless one is given", async () => {

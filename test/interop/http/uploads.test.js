@@ -235,6 +235,13 @@ onEachTransport("http uploads", () => {
     expect(await rejection(api.put("/", { body, headers }).get())).to.include({ code: "ENOENT" });
   });
 
+  it("keeps the error of a stream that fails before its request is run", async () => {
+    const body = createReadStream(`${fileOf("")}.missing`);
+    const request = (await serve()).api.put("/", { body });
+    await new Promise((resolve) => body.on("close", resolve));
+    expect(await rejection(request.get())).to.include({ code: "ENOENT" });
+  });
+
   it("does not blame the server for a file that has changed under its Blob", async () => {
     const { api } = await serve();
     const file = fileOf("before");

@@ -165,6 +165,10 @@ const reservesTakeLong = (load) => (setting) =>
 const isCrowded = (share) => (setting) => setting.clients > 1 && share * workersOf(setting) < 3 * setting.clients;
 /** A round of calls takes several seconds. */
 const isSlow = ({ rate }) => rate <= 10;
+/** One of many clients has little say in the latency, and few calls to judge it by. */
+const isOneOfMany = ({ rate, clients }) => rate >= 10_000 && clients >= 100;
+/** A short queue already doubles the latency of a hit, so a lone client descends early. */
+const isAloneOnLarge = ({ rate, clients }) => rate >= 10_000 && clients === 1;
 const anyOf =
   (...limits) =>
   (setting) =>
@@ -183,17 +187,17 @@ export const SCENARIOS = {
   twice: { title: "Twice capacity", run: overload(2), isBeyond: isCrowded(1) },
   tenTimes: { title: "Ten times capacity", run: overload(10), isBeyond: isCrowded(1) },
   changes: { title: "Capacity halves, then doubles", run: capacityChanges, isBeyond: isCrowded(0.5) },
-  late: { title: "Clients join late", run: lateClients, isBeyond: isCrowded(1) },
+  late: { title: "Clients join late", run: lateClients, isBeyond: anyOf(isCrowded(1), isOneOfMany) },
   slower: { title: "Latency triples", run: slowdown(2), isBeyond: anyOf(isCrowded(1), isSlow) },
   wide: { title: "Latency varies widely", run: overload(2, SPREADS.wide), isBeyond: anyOf(isCrowded(1), isSlow) },
   twoSpeeds: {
     title: "Quick hits and slow misses",
     run: overload(2, SPREADS.twoSpeeds),
-    isBeyond: anyOf(isCrowded(1), isSlow),
+    isBeyond: anyOf(isCrowded(1), isSlow, isAloneOnLarge),
   },
   someTimeouts: { title: "A fifth of the calls time out", run: timeouts(0.2), isBeyond: isCrowded(1) },
   allTimeouts: { title: "All calls time out", run: timeouts(1) },
   light: { title: "30% load", run: lightLoad(SPREADS.narrow) },
   lightSlower: { title: "30% load, latency triples", run: slowdown(0.3) },
-  lightWide: { title: "30% load, latency varies widely", run: lightLoad(SPREADS.wide) },
+  lightWide: { title: "30% load, latency varies widely", run: lightLoad(SPREADS.wide), isBeyond: isOneOfMany },
 };

@@ -107,7 +107,9 @@ export class Run implements Budget {
   }
 
   /** Hands an error to `onSuppressed`. If that fails too, the console gets both. */
-  report({ error }: Failure): void {
+  report(failure: Failure): void {
+    const { error } = failure;
+    tools.onReport?.(failure);
     new Promise((resolve) => {
       resolve((this.onSuppressed ?? console.error)(error));
     }).catch((own: unknown) => {

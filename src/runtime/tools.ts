@@ -1,3 +1,4 @@
+import type { Failure } from "./failure.js";
 import { shared } from "./format.js";
 import type { Observer } from "./kernel.js";
 import type { Node } from "./node.js";
@@ -6,6 +7,8 @@ import type { Node } from "./node.js";
 export interface Tools {
   /** Gives the observer of each run that starts from now on, given the one that its clock brings. */
   observe: ((ofClock: Observer | undefined) => Observer) | undefined;
+  /** Told of each failure whose error goes to a run's `onSuppressed`. */
+  onReport?: (failure: Failure) => void;
   /** Told of the node of each step that a user builds. */
   onBuild: ((node: Node) => void) | undefined;
 }

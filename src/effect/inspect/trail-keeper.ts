@@ -1,4 +1,4 @@
-import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, UNIT } from "../../runtime/index.js";
+import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, tools, UNIT } from "../../runtime/index.js";
 import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
 import { isMisuse } from "../errors/awaiters.js";
@@ -116,12 +116,13 @@ function awaited(failure: Failure): Failure {
   return { ...failure, trail };
 }
 
-/** Has trails kept from now on. Gives, for each error that a runner rejects with, the failure of the latest such run. */
+/** Has trails kept from now on. Gives, for each error that a runner rejects with or suppresses, the failure of the latest such run. */
 export function keepTrails(): WeakMap<object, Failure> {
   const rejections = shared("rejections", () => new WeakMap<object, Failure>());
   const rejected = (failure: Failure): void => {
     if (isObject(failure.raw)) rejections.set(failure.raw, failure);
   };
   trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, awaited } satisfies TrailKeeper;
+  tools.onReport ??= rejected;
   return rejections;
 }

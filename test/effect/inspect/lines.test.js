@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { EMPTY } from "rxjs";
-import { cache, explain, none, retryBudget, TimeoutError, Try, undoWith } from "tryline";
+import { cache, explain, none, retryBudget, saga, TimeoutError, Try, undoWith } from "tryline";
 import { fromObservable } from "tryline/rxjs";
 import { virtualClock } from "tryline/testing";
 import { deferred, heapUsed, rejection } from "../../support/helpers.js";
@@ -113,6 +113,20 @@ describe("explain", () => {
     const [, , ...path] = await linesOf(outer);
     expect(path[0]).to.match(new RegExp(`^  in "inner" at .*lines.test.js:${here + 3}:\\d+$`));
     expect(path[1]).to.match(new RegExp(`^  at .*lines.test.js:${here + 12}:\\d+\\)?$`));
+  });
+
+  it("leads to the line of a suppressed error too, and says if an undo failed", async () => {
+    const reports = [];
+    const broken = (value) => value.a.b;
+    await Try.success({})
+      .pipe(undoWith(broken))
+      .flatMap(() => Try.failure("sold out"))
+      .pipe(saga)
+      .andFinally(() => broken({}))
+      .run({ onSuppressed: (error) => reports.push(explain(error)) });
+    expect(reports).to.have.length(2);
+    expect(reports[0]).to.match(/^Failed with TypeError.*\n {2}at broken .*lines\.test\.js.*\n {2}in "undo"$/);
+    expect(reports[1]).to.match(/^Failed with TypeError.*\n {2}at broken .*lines\.test\.js.*$/);
   });
 
   it("takes no line of a message for a frame", async () => {

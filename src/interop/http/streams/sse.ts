@@ -3,7 +3,7 @@ import { adviceOf, waitAskedBy } from "../../../effect/errors/advice.js";
 import { sleep } from "../../../effect/operators/time.js";
 import { feedThen, flow, type Sink } from "../../../effect/stream/sink.js";
 import { fromFlow, type Stream } from "../../../effect/stream/stream.js";
-import { flatMap, outcome, show, UNIT, type Node } from "../../../runtime/index.js";
+import { flatMap, isError, outcome, show, UNIT, type Node } from "../../../runtime/index.js";
 import type { DecodeError } from "../errors.js";
 import { openerOf, type Opener, type OpenReply } from "../open.js";
 import type { HttpFailure, HttpRequest } from "../types.js";
@@ -24,6 +24,12 @@ const DEFAULT_RETRY_MS = 1_000;
 /** The bounds of the backoff between requests that get no stream. */
 const MIN_BACKOFF_MS = 100;
 const MAX_BACKOFF_MS = 30_000;
+
+/** The errors of a policy that did not let the request go. */
+const REFUSALS = /* @__PURE__ */ new Set(["CircuitOpenError", "OverloadedError"]);
+
+const mayPass = (error: unknown): boolean =>
+  adviceOf(error, "retryable") === true || (isError(error) && REFUSALS.has(error.name));
 
 /** A header's value is a string of bytes. */
 const asHeader = (text: string): string =>
@@ -53,7 +59,7 @@ class Subscription implements Resumption {
   untilDismissed(sink: Sink): Node {
     const connection = flow((watched) => this.once(watched));
     return feedThen(connection, sink, (failure, _, fiber) => {
-      const goesOn = failure ? !failure.cancelled && adviceOf(failure.error, "retryable") === true : !this.#isDismissed;
+      const goesOn = failure ? !failure.cancelled && mayPass(failure.error) : !this.#isDismissed;
       if (!goesOn) return outcome(failure);
       const delay = Math.max(this.#delay(fiber.clock.random()), waitAskedBy(failure?.error));
       fiber.emit("reconnect", { delay });

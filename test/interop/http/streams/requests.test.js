@@ -1,7 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { expect } from "chai";
-import { explain, left, toText, Try } from "tryline";
+import { circuitBreaker, explain, left, toText, Try } from "tryline";
 import { DecodeError, http, lines, ndjson, NetworkError, pages, sse } from "tryline/http";
+import { virtualClock } from "tryline/testing";
 import { z } from "zod";
 import { deferred, flush, rejection } from "../../../support/helpers.js";
 import { manualClock, onEachTransport, pour, replying, serve } from "../server.js";
@@ -148,6 +149,16 @@ onEachTransport("streamed replies", () => {
         ["a", "HttpError: status 404"],
         [0, 100, 200, 400, 7_000, 0],
       ]);
+    });
+
+    it("waits out a breaker that the outage has opened", async () => {
+      const { api } = await scripted(status(503), events("data: a\n\n"), status(204));
+      const breaker = circuitBreaker({ failures: 1, cooldown: 5_000 });
+      const clock = virtualClock({ manual: true });
+      const read = reportOf(dataOf(sse(api.get("/", { policies: [breaker] }), { reconnect: true }).take(1)), { clock });
+      while (breaker.state === "closed") await flush();
+      await clock.advance(5_000);
+      expect([await read, breaker.stats.rejected]).to.eql([["a"], 1]);
     });
 
     it("does not reconnect for a POST that was cut, or for the reader's retryable failure", async () => {

@@ -4,7 +4,7 @@ import { refuse } from "./errors.js";
 import type { Stop } from "./stop.js";
 
 /** A web stream, a Node stream or any other async iterable. */
-interface Source extends AsyncIterable<unknown> {
+interface Source extends AsyncIterable<unknown>, Partial<AsyncDisposable> {
   readonly locked?: boolean;
   getReader?(): ReadableStreamDefaultReader<unknown>;
   on?(event: "error", listener: () => void): unknown;
@@ -39,9 +39,11 @@ function readerOf(source: Source): Reader {
   // To destroy a server's request would take the socket with it, on which its reply has yet to go.
   if (!source.destroy || source.method) return { read, cancel: () => iterator.return?.() };
   // A Node stream's iterator heeds `return` only between two chunks, but fails once the stream has closed.
-  const cancel = (): unknown => {
+  const cancel = async (): Promise<void> => {
     source.destroy?.();
-    return read().catch(ignore);
+    await read().catch(ignore);
+    // One that had its last chunk ends its iterator before it has closed.
+    await source[Symbol.asyncDispose]?.().then(undefined, ignore);
   };
   return { read, cancel };
 }

@@ -242,6 +242,17 @@ onEachTransport("http uploads", () => {
     expect(await rejection(request.get())).to.include({ code: "ENOENT" });
   });
 
+  it("waits for a Node stream to close when it is cancelled just as that ends", async () => {
+    const { api } = await serve();
+    const controller = new AbortController();
+    const body = new Readable({
+      read: () => setImmediate(() => (body.push(null), controller.abort())),
+      destroy: (error, done) => setTimeout(done, 10, error),
+    });
+    const { cancelled } = await api.put("/", { body }).run({ signal: controller.signal });
+    expect([cancelled, body.closed]).to.eql([true, true]);
+  });
+
   it("does not blame the server for a file that has changed under its Blob", async () => {
     const { api } = await serve();
     const file = fileOf("before");

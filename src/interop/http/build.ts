@@ -20,6 +20,7 @@ function contextOf({ stop, fiber }: Exchange, due: number): TryContext {
 
 /** Calls a `body` that is a function. */
 export async function makeBody(exchange: Exchange, due: number): Promise<unknown> {
+  exchange.checkOpen();
   const made = (exchange.plan.options.body as (context: TryContext) => unknown)(contextOf(exchange, due));
   const given = isThenable(made) ? await made : made;
   const body = isRereadable(given)

@@ -111,10 +111,15 @@ export class Exchange {
     );
   }
 
-  #newStop({ signal }: Draft): Stop {
+  /** Throws if the attempt is over, which a middleware may not have noticed. */
+  checkOpen(): void {
     // A cancelled fiber closes the exchange only once it comes to unwind.
     if (this.#isClosed || this.fiber.cancellation) this.stop.stop();
     this.stop.check();
+  }
+
+  #newStop({ signal }: Draft): Stop {
+    this.checkOpen();
     signal?.throwIfAborted();
     const stop = new Stop();
     this.#stops.push(stop);

@@ -253,6 +253,21 @@ onEachTransport("http uploads", () => {
     expect([cancelled, body.closed]).to.eql([true, true]);
   });
 
+  it("opens no new source for a middleware that sends after the run was cancelled", async () => {
+    const { api } = await serve();
+    const [controller, ended, sent] = [new AbortController(), deferred(), deferred()];
+    const body = sinon.fake(() => Readable.from(["chunk"]));
+    async function late(request, next) {
+      controller.abort();
+      await ended;
+      sent.resolve(next(request));
+      return sent;
+    }
+    await api.put("/", { body, middleware: [late] }).run({ signal: controller.signal });
+    ended.resolve();
+    expect([(await rejection(sent)).name, body.callCount]).to.eql(["AbortError", 1]);
+  });
+
   it("does not blame the server for a file that has changed under its Blob", async () => {
     const { api } = await serve();
     const file = fileOf("before");

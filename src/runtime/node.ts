@@ -81,8 +81,7 @@ export function outcomeOf({ op, arg }: Node): Outcome | undefined {
 
 /** The node of a step, or `undefined` for any other value. It throws for a step of another format. */
 export function nodeOf(value: unknown): Node | undefined {
-  const toNode = (value as Partial<Node> | null | undefined)?.[NODE];
-  if (toNode !== undefined) return toNode.call(value);
+  if ((value as Partial<Node> | null | undefined)?.[NODE] !== undefined) return (value as Node)[NODE]();
   return isObject(value) && ANY_FORMAT in value ? refuseOtherFormat() : undefined;
 }
 

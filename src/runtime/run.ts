@@ -57,6 +57,8 @@ export class Run implements Budget {
     if (this.first === undefined) {
       this.first = task;
       this.last = task;
+      // Only the first task wakes the run. To resolve a promise a second time takes a slow path in V8.
+      this.wakeUp?.(this);
     } else if (end === QueueEnd.Front) {
       task.nextInQueue = this.first;
       this.first = task;
@@ -64,7 +66,6 @@ export class Run implements Budget {
       (this.last as Task).nextInQueue = task;
       this.last = task;
     }
-    this.wakeUp?.(this);
   }
 
   /** Runs `task`, and then every task that is or becomes ready. */

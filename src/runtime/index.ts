@@ -23,7 +23,7 @@ export {
   UNIT,
   type Node,
 } from "./node.js";
-export { observe, withObserver } from "./observers.js";
+export { isObserved, observe, withObserver } from "./observers.js";
 export { ours, ownErrors } from "./own-errors.js";
 export { act, call, flatMap, follow, map, onCatch, onExit, onward, type Callback } from "./primitives.js";
 export type { Budget } from "./scheduler.js";

@@ -51,3 +51,6 @@ export function observe(fiber: Fiber, observer: Observer): void {
   const { run } = fiber as RuntimeFiber;
   run.observer = withObserver(run.observer, observer);
 }
+
+/** Whether a fiber's run has an observer. Where it has none, a shortcut may leave out what only an observer would see. */
+export const isObserved = (fiber: Fiber): boolean => (fiber as RuntimeFiber).run.observer !== undefined;

@@ -1,11 +1,11 @@
-import { clip, type Node } from "../../runtime/index.js";
+import { clip, isObject, type Node } from "../../runtime/index.js";
 
 /** How many characters of a user's label or key are printed. */
 export const MAX_LABEL = 80;
 
 /** One operator in the user's terms, such as `retry(3)` or `map(parseUser)`. */
 export function labelOf({ name = "step", detail }: Node): string {
-  const argument: unknown = typeof detail === "function" ? detail.name : detail;
+  const argument: unknown = isObject(detail) ? detail.name : detail;
   const isTelling = typeof argument === "number" || (typeof argument === "string" && argument !== "");
   return isTelling ? `${name}(${clip(String(argument), MAX_LABEL)})` : name;
 }

@@ -41,6 +41,12 @@ export interface Branches {
   readonly keys: readonly string[] | undefined;
 }
 
+/** The `detail` of a step that can spare `Try.all` a fiber for each step. */
+export interface Joinable {
+  /** Gives one node that does the work of all `nodes`, if it can, and goes on with `give` of their values. */
+  asOne(fiber: Fiber, nodes: readonly Node[], give: (values: unknown[]) => Node): Node | undefined;
+}
+
 /** A success that has to end a pool, as a failure does, travels as one. */
 type Ending = Failure & { readonly winner?: Node };
 
@@ -85,14 +91,17 @@ export function together(
   const isRecord = tagOf(steps) === "Object" && !nodeOf(steps);
   if (!isRecord && !Array.isArray(steps)) reject(where, "steps", "an array or a record", steps);
   const keys = Array.isArray(steps) ? undefined : Object.keys(steps);
-  const nodes = Array.from(
-    keys ? Object.values(steps) : (steps as unknown[]),
+  const nodes = (keys ? Object.values(steps) : [...(steps as unknown[])]).map(
     (step: unknown, index) => nodeOf(step) ?? checkStep(where, `steps[${keys?.[index] ?? index}]`, step),
   );
   const limit = concurrencyOf(where, options, Infinity);
   const give = (values: unknown[]): Node =>
     succeed(keys ? Object.fromEntries(keys.map((key, index) => [key, values[index]])) : values);
-  const action = (owner: Fiber): undefined => gather(owner, nodes, limit, wrap, (values) => finish(values, give));
+  const action = (owner: Fiber): Node | undefined => {
+    const first =
+      name === "all" && limit === Infinity ? (nodes[0]?.detail as Partial<Joinable> | undefined) : undefined;
+    return first?.asOne?.(owner, nodes, give) ?? gather(owner, nodes, limit, wrap, (values) => finish(values, give));
+  };
   return act(action, undefined, name, { nodes, keys } satisfies Branches);
 }
 

@@ -1,7 +1,21 @@
-import { act, declared, fail, flatMap, ours, show, succeed, tagOf, UNIT } from "../../runtime/index.js";
-import type { Fiber, Node, OnEnd, RootFiber } from "../../runtime/index.js";
+import {
+  act,
+  declared,
+  fail,
+  flatMap,
+  isObserved,
+  isReady,
+  ours,
+  readyValue,
+  show,
+  succeed,
+  tagOf,
+  UNIT,
+} from "../../runtime/index.js";
+import type { Action, Fiber, Node, OnEnd, RootFiber } from "../../runtime/index.js";
 import { checkCount, checkFunction, checkNumber, checkOptions, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
+import type { Joinable } from "../operators/concurrent.js";
 import type { ErrorOf, Step, ValueOf } from "../step.js";
 import { fromNode, type Try } from "../try.js";
 import { Flight, type Purpose } from "./flight.js";
@@ -33,6 +47,20 @@ interface Slot {
   readonly key: unknown;
   isWanted: boolean;
   answer: Node | undefined;
+}
+
+/** The keys of one `Try.all`, which wait in one fiber. */
+class Group {
+  constructor(
+    readonly slots: readonly Slot[],
+    private readonly give: (values: unknown[]) => Node,
+  ) {}
+
+  /** The first failure among the slots, or else their values. */
+  get answer(): Node {
+    const answers = this.slots.map(({ answer }) => answer as Node);
+    return answers.find((answer) => !isReady(answer)) ?? this.give(answers.map(readyValue));
+  }
 }
 
 /** What the batches of one loader share. */
@@ -82,7 +110,7 @@ class Batch implements Purpose {
   #latestCaller: Fiber;
   /** The batch's own fiber, while it waits for keys. */
   #gatherer: Fiber | undefined;
-  readonly flight: Flight<Slot>;
+  readonly flight: Flight<Slot | Group>;
 
   constructor(loader: Loader, firstCaller: Fiber) {
     this.#loader = loader;
@@ -109,13 +137,22 @@ class Batch implements Purpose {
     return `[${names.join(", ")}]`;
   }
 
-  /** For an action: suspends a fiber for the value of `key`. */
-  add(fiber: Fiber, key: unknown): Node | undefined {
+  /** How many more keys it takes. */
+  get room(): number {
+    return this.#loader.size - this.#slots.size;
+  }
+
+  slotFor(key: unknown): Slot {
     let slot = this.#slots.get(key);
     if (slot === undefined) this.#slots.set(key, (slot = { key, isWanted: false, answer: undefined }));
+    return slot;
+  }
+
+  /** For an action: suspends a fiber for its share of the values. */
+  add(fiber: Fiber, share: Slot | Group): Node | undefined {
     this.#latestCaller = fiber;
-    const refusal = this.flight.join(fiber, slot);
-    if (this.#slots.size >= this.#loader.size) this.#endGathering();
+    const refusal = this.flight.join(fiber, share);
+    if (this.room <= 0) this.endGathering();
     return refusal;
   }
 
@@ -132,7 +169,7 @@ class Batch implements Purpose {
     });
   }
 
-  #endGathering(): void {
+  endGathering(): void {
     this.close();
     this.#gatherer?.resume(UNIT);
   }
@@ -141,10 +178,11 @@ class Batch implements Purpose {
   #send(): Node {
     this.close();
     const slots: Slot[] = [];
-    this.flight.forEachShare((slot) => {
+    const want = (slot: Slot): void => {
       if (!slot.isWanted) slots.push(slot);
       slot.isWanted = true;
-    });
+    };
+    this.flight.forEachShare((share) => (share instanceof Group ? share.slots.forEach(want) : want(share)));
     const keys = slots.map(({ key }) => key);
     const { load, counts } = this.#loader;
     counts.batches++;
@@ -155,6 +193,54 @@ class Batch implements Purpose {
     });
   }
 }
+
+/** For an action: suspends a fiber in the open batch, or in a new one, for the share that `shareIn` makes there. */
+function ask(loader: Loader, fiber: Fiber, shareIn: (batch: Batch) => Slot | Group): Node | undefined {
+  if (loader.open !== undefined) return loader.open.add(fiber, shareIn(loader.open));
+  const batch = (loader.open = new Batch(loader, fiber));
+  batch.add(fiber, shareIn(batch));
+  batch.flight.start();
+  return undefined;
+}
+
+/** The `detail` of the step for one key. */
+class Question implements Joinable {
+  constructor(
+    readonly loader: Loader,
+    readonly key: unknown,
+  ) {}
+
+  /** For printing. */
+  get name(): string {
+    return this.loader.load.name;
+  }
+
+  asOne(fiber: Fiber, nodes: readonly Node[], give: (values: unknown[]) => Node): Node | undefined {
+    const { loader } = this;
+    const isOurs = ({ detail }: Node): boolean => detail instanceof Question && detail.loader === loader;
+    // An observer, such as the explorer, must see each caller as a branch of its own.
+    if (isObserved(fiber) || !nodes.every(isOurs)) return undefined;
+    const groupIn = (batch: Batch): Group =>
+      new Group(
+        nodes.map(({ detail }) => batch.slotFor((detail as Question).key)),
+        give,
+      );
+    const fits = (): boolean => nodes.length <= (loader.open?.room ?? loader.size);
+    if (!fits()) return undefined;
+    return act(() => {
+      // A pause for fairness may have come between, in which others took the room.
+      if (!fits()) loader.open?.endGathering();
+      loader.counts.calls += nodes.length;
+      return ask(loader, fiber, groupIn);
+    });
+  }
+}
+
+const askForOne: Action = (fiber, { detail }) => {
+  const { loader, key } = detail as Question;
+  loader.counts.calls++;
+  return ask(loader, fiber, (batch) => batch.slotFor(key));
+};
 
 /**
  * Loads the keys that are asked for together in one call, each once. The loader's step gives a `Map`, or an array in
@@ -178,18 +264,9 @@ export function batched<
   checkNumber(WHERE, "within", within, "a finite number of at least 0", (ms) => ms >= 0 && ms < Infinity);
   const loader: Loader = { load, size, within, counts: { calls: 0, batches: 0, keys: 0 }, open: undefined };
 
-  function ask(fiber: Fiber, key: Key): Node | undefined {
-    loader.counts.calls++;
-    if (loader.open !== undefined) return loader.open.add(fiber, key);
-    const batch = (loader.open = new Batch(loader, fiber));
-    batch.add(fiber, key);
-    batch.flight.start();
-    return undefined;
-  }
-
   const one = (key: Key): Try<ItemOf<ValueOf<S>>, ErrorOf<S> | NoSuchElementException> => {
     checkKey(WHERE, key);
-    return fromNode(act((fiber) => ask(fiber, key), undefined, WHERE, load));
+    return fromNode(act(askForOne, undefined, WHERE, new Question(loader, key)));
   };
   return withStats(one, () => ({ ...loader.counts }));
 }

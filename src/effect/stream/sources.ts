@@ -1,5 +1,12 @@
 import { act, fail, flatMap, isObject, isThenable, map, onExit, outcome, succeed, UNIT } from "../../runtime/index.js";
-import { watchSignal, type CallContext, type Callback, type Fiber, type Node } from "../../runtime/index.js";
+import {
+  isObserved,
+  watchSignal,
+  type CallContext,
+  type Callback,
+  type Fiber,
+  type Node,
+} from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
 import { isAbort } from "../operators/awaited.js";
 import { acquisition, cleanUp, using } from "../operators/cleanup.js";
@@ -64,10 +71,13 @@ function drainArray(items: readonly unknown[], { push }: Sink): Node {
   let index = 0;
   const arrival = onValue((_, fiber) => push(items[index++], fiber));
   return loop((fiber) => {
+    const showsPulls = isObserved(fiber);
     while (index < items.length) {
-      // An item may itself be a promise, so observers are shown a pull that gives nothing.
-      const pull = fiber.perform(PULL, nothing);
-      if (pull !== undefined && isThenable(pull)) return awaitUnder(arrival, pull, fiber);
+      if (showsPulls) {
+        // An item may itself be a promise, so observers are shown a pull that gives nothing.
+        const pull = fiber.perform(PULL, nothing);
+        if (isThenable(pull)) return awaitUnder(arrival, pull, fiber);
+      }
       const next = push(items[index++], fiber);
       if (!mayGoOn(next, fiber)) return next;
     }

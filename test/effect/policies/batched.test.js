@@ -19,6 +19,40 @@ describe("batched", () => {
   const settle = async (steps) =>
     (await Try.allSettled(steps).get({ clock })).map((each) => (each.ok ? each.value : each.error));
 
+  // On the real clock, Try.all of one loader's keys waits in a single fiber. The virtual clock gives each its own.
+  for (const [which, options] of Object.entries({ real: () => ({}), virtual: () => ({ clock }) })) {
+    describe(`under Try.all, on the ${which} clock`, () => {
+      it("gives an array or a record, and shares the batch with other callers", async () => {
+        const one = recording();
+        const asked = [Try.all([1, 2, 1].map(one)), one(3), Try.all({ a: one(3), b: one(4) })];
+        expect(await Try.all(asked).get(options())).to.eql([[2, 4, 2], 6, { a: 6, b: 8 }]);
+        expect([batches, one.stats.calls]).to.eql([[[1, 2, 3, 4]], 6]);
+      });
+
+      it("fails with the first key that is missing, or with the loader's failure", async () => {
+        const sparse = recording({}, () => right(new Map([[1, "a"]])));
+        expect((await Try.all([1, 2, 3].map(sparse)).run(options())).error.message).to.match(/no value for 2$/);
+        const failing = recording({}, () => Try.failure("down"));
+        expect((await Try.all([1, 2].map(failing)).run(options())).error).to.equal("down");
+      });
+
+      it("keeps to size and concurrency, and tells loaders apart", async () => {
+        const [small, other] = [recording({ size: 3 }), recording()];
+        await Try.all([Try.all([1, 2].map(small)), Try.all([3, 4].map(small))]).get(options());
+        await Try.all([5, 6].map(other), { concurrency: 1 }).get(options());
+        await Try.all([small(7), other(8)]).get(options());
+        expect(batches).to.eql([[1, 2, 3], [4], [5], [6], [7], [8]]);
+      });
+
+      it("loads none of the keys of one that has left", async () => {
+        const one = recording();
+        const left = Try.race([Try.all([1, 2].map(one)), Try.of(async () => "first")]);
+        expect(await Try.all([one(3), left]).get(options())).to.eql([6, "first"]);
+        expect(batches).to.eql([[3]]);
+      });
+    });
+  }
+
   it("loads the keys of one turn in one call, each once, across runs and awaits", async () => {
     const one = recording();
     one(9);

@@ -1,4 +1,5 @@
 import { checkStep } from "../../effect/arguments.js";
+import { keptAdvice } from "../../effect/errors/advice.js";
 import { cache } from "../../effect/policies/cache.js";
 import type { Step } from "../../effect/step.js";
 import { fromNode, type Try } from "../../effect/try.js";
@@ -30,6 +31,11 @@ function checkGrant(given: unknown): Grant {
 const lifeOf = ({ expiresInMs = Infinity }: Grant): number =>
   Math.max(0, expiresInMs - Math.min(expiresInMs / 10, MAX_MARGIN));
 
+/** A login that fails says nothing of the server that the token is for, so that server's breaker must not count it. */
+function excuseServer(error: unknown): void {
+  if (isObject(error)) keptAdvice.set(error, { ...keptAdvice.get(error), transient: false });
+}
+
 /** Runs a step beside the fiber that waits for the middleware, so that it is part of the run and ends with the attempt. */
 const runBeside = <A>(fiber: Fiber, step: Try<A, unknown>): Promise<A> =>
   new Promise((resolve, reject) => {
@@ -49,7 +55,9 @@ const runBeside = <A>(fiber: Fiber, step: Try<A, unknown>): Promise<A> =>
 export function bearer(
   login: Step<{ readonly token: string; readonly expiresInMs?: number | undefined }, unknown>,
 ): HttpMiddleware {
-  const checked = fromNode<unknown, unknown, never>(checkStep("bearer", "login", login)).map(checkGrant);
+  const checked = fromNode<unknown, unknown, never>(checkStep("bearer", "login", login))
+    .map(checkGrant)
+    .onFailure(excuseServer);
   const grants = cache<"login", typeof checked>(() => checked, { ttl: lifeOf });
   const current = grants("login");
 

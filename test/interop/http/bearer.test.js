@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { inspect } from "node:util";
 import { expect } from "chai";
 import sinon from "sinon";
-import { Try } from "tryline";
+import { circuitBreaker, Try } from "tryline";
 import { bearer } from "tryline/http";
 import { deferred, flush, rejection } from "../../support/helpers.js";
 import { manualClock, onEachTransport, replying, serve } from "./server.js";
@@ -51,6 +51,15 @@ onEachTransport("bearer", () => {
       expect([await loginsAt(0), await loginsAt(due - 1), await loginsAt(due)]).to.eql([1, 1, 2]);
       expect([requests.length, clock.pending()]).to.eql([3, []]);
     }
+  });
+
+  it("counts a failed login against the login's breaker, and not against the API's", async () => {
+    const [auth, { api }] = [await replying("", {}, 503), await replying("")];
+    const [ofAuth, ofApi] = [circuitBreaker({ failures: 3 }), circuitBreaker({ failures: 1 })];
+    const login = auth.api.get("/token", { policies: [ofAuth] }).json();
+    const request = api.get("/", { middleware: [bearer(login)], policies: [ofApi], retry: { retries: 2, delay: 0 } });
+    expect(await rejection(request.get())).to.include({ status: 503 });
+    expect([auth.requests.length, ofAuth.state, ofApi.state]).to.eql([3, "open", "closed"]);
   });
 
   it("sends a request once more at most", async () => {

@@ -6,7 +6,8 @@ import ts from "typescript";
  */
 export const stripComments = (context) => (file) => {
   function visit(node) {
-    const isCommented = ts.isStatement(node) || ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isParameter(node);
+    const isCommented =
+      ts.isStatement(node) || ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isParameter(node);
     const visited = ts.visitEachChild(node, visit, context);
     return isCommented ? ts.setEmitFlags(visited, ts.getEmitFlags(visited) | ts.EmitFlags.NoComments) : visited;
   }

@@ -23,12 +23,13 @@ export type LoadAccount = (id: string) => Try<Account, AccountFailure>;
 /** How long a request may take in all, with its queueing and retries. */
 export const DEADLINE = 2_000;
 
+const OVER_UNDICI = http.create({ transport: undiciTransport() });
+
 // Each upstream gets its own budget, breaker and limit, so that one in trouble cannot use up what the other needs.
 
-const clientOf = (baseUrl: string): HttpClient =>
-  http.create({
+const clientOf = (base: HttpClient, baseUrl: string): HttpClient =>
+  base.create({
     baseUrl,
-    transport: undiciTransport(),
     // A call cut off by the deadline is cancelled, which no breaker counts. This shorter timeout is a failure, which it does.
     timeout: 700,
     retry: { retries: 1, delay: 50, maxDelay: 200, budget: retryBudget() },
@@ -46,9 +47,9 @@ function protect(name: string): Policy<CircuitOpenError | OverloadedError> {
   return (call) => call.pipe(breaker, limit).named(name);
 }
 
-/** Call it once: the budgets, breakers, limits and cache that it makes are shared by all requests. */
-export function accounts(usersUrl: string, ordersUrl: string): LoadAccount {
-  const [users, orders] = [clientOf(usersUrl), clientOf(ordersUrl)];
+/** Call it once: the budgets, breakers, limits and cache that it makes are shared by all requests. A test can give `base` a fake `fetch`. */
+export function accounts(usersUrl: string, ordersUrl: string, base: HttpClient = OVER_UNDICI): LoadAccount {
+  const [users, orders] = [clientOf(base, usersUrl), clientOf(base, ordersUrl)];
   const [usersPolicy, ordersPolicy] = [protect("users"), protect("orders")];
 
   const userOf = cache(

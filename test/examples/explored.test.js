@@ -3,6 +3,7 @@ import { expect } from "chai";
 import sinon from "sinon";
 import { Stream, transaction, Try } from "tryline";
 import { toProcessor } from "tryline/bullmq";
+import { http } from "tryline/http";
 import { chat, provider } from "../../examples/chat-proxy/chat.ts";
 import { checkout } from "../../examples/checkout/checkout.ts";
 import { accounts, DEADLINE } from "../../examples/gateway/accounts.ts";
@@ -41,7 +42,7 @@ describe("the examples, with two faults:", () => {
     holdsWithFaults((clock) => {
       const account = { user: { id: "1", name: "Ada" }, orders: [] };
       answer = ({ url }) => Response.json(url.pathname === "/orders" ? account.orders : account.user);
-      const get = routes(accounts(origin, origin))({ method: "GET", url: "/accounts/1" });
+      const get = routes(accounts(origin, origin, http))({ method: "GET", url: "/accounts/1" });
       let endedAt;
       return {
         program: Try.all([get, get]).andFinally(() => (endedAt = clock.now())),

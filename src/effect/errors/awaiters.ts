@@ -4,6 +4,10 @@ import { trails } from "./trail.js";
 /** Whether an error of the library's tells of a misuse. Its stack may then hold the user's own call, where others hold only the interpreter. */
 export const isMisuse = (error: unknown): boolean => error instanceof TypeError || error instanceof RangeError;
 
+/** Whether an error's stack is to be replaced, which is quicker than to add to it: that would turn it into text. */
+export const awaitsNewStack = (error: Error): boolean =>
+  ownErrors.has(error) && !isMisuse(error) && Object.isExtensible(error);
+
 /**
  * Adds the async functions that await a run to its trail, and to the stack of an error of the library's.
  *
@@ -15,9 +19,8 @@ export async function withAwaiters<T>(failure: Failure, conclude: (failure: Fail
   await Promise.resolve();
   const traced = trails.keeper?.awaited(failure) ?? failure;
   const error = failure.error as Error;
-  // Once only, for an error that many runs share. The stack is replaced, since adding to one turns it into text, which is slow.
-  if (ownErrors.delete(error) && !isMisuse(error) && Object.isExtensible(error)) {
-    (Error as Partial<ErrorConstructor>).captureStackTrace?.(error, withAwaiters);
-  }
+  if (awaitsNewStack(error)) (Error as Partial<ErrorConstructor>).captureStackTrace?.(error, withAwaiters);
+  // Once only, for an error that many runs share.
+  ownErrors.delete(error);
   return conclude(traced);
 }

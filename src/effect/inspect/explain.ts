@@ -1,11 +1,12 @@
 import { isObject, nodeOf, outcomeOf, type Failure, type Node } from "../../runtime/index.js";
 import { serializeError } from "../errors/serialize.js";
+import { framesOf } from "./frames.js";
 import { describeError, headline, isErrorData } from "./line.js";
 import { pathOf } from "./path.js";
 import { keepTrails } from "./trail-keeper.js";
 
 /** A bundler drops this call along with `explain`, and not otherwise. */
-const rejections = /* @__PURE__ */ keepTrails();
+const failureBehind = /* @__PURE__ */ keepTrails();
 
 /** How many of an error's `errors` are listed. */
 const MAX_MEMBERS = 10;
@@ -31,23 +32,10 @@ function safeNodeOf(value: unknown): Node | undefined {
   }
 }
 
-/** The frames of an error's stack. Its message is left out, since that could pose as frames. */
-function framesOf(error: unknown): string {
-  try {
-    const { stack, message } = error as Partial<Error>;
-    if (typeof stack !== "string") return "";
-    const start = message ? stack.indexOf(message) : -1;
-    const rest = start < 0 ? stack : stack.slice(start + String(message).length);
-    return rest.match(/^ +at .*/gm)?.join("\n") ?? "";
-  } catch {
-    return "";
-  }
-}
-
 /** The failure behind the result of `run()`, or behind what a runner rejected with. A success has none. */
 function failureOf(settled: unknown): Failure | undefined {
   const node = safeNodeOf(settled);
-  if (!node) return isObject(settled) ? rejections.get(settled) : undefined;
+  if (!node) return isObject(settled) ? failureBehind(settled) : undefined;
   const outcome = outcomeOf(node);
   if (!outcome) throw new TypeError("explain: this Try is not settled. Pass the result of await run()");
   // A settled Try says that it was cancelled in a field of its own.

@@ -18,6 +18,19 @@ function findLibraryFolders(): string[] {
   return root ? LIBRARY_FOLDERS.map((folder) => root.replace(/^file:\/\//, "").replaceAll("\\", "/") + folder) : [];
 }
 
+/** The frames of an error's stack. Its message is left out, since that could pose as frames. */
+export function framesOf(error: unknown): string {
+  try {
+    const { stack, message } = (error ?? {}) as Partial<Error>;
+    if (typeof stack !== "string") return "";
+    const start = message ? stack.indexOf(message) : -1;
+    const rest = start < 0 ? stack : stack.slice(start + String(message).length);
+    return rest.match(/^ +at .*/gm)?.join("\n") ?? "";
+  } catch {
+    return "";
+  }
+}
+
 /** The lines of a stack trace that are in neither the platform, a package nor this library. */
 export function userFramesOf(stack: unknown): string[] {
   const folders = (libraryFolders ??= findLibraryFolders());
@@ -45,4 +58,4 @@ export function traceOf(limit: number): Error {
 }
 
 /** The lines of a stack trace that name awaiting functions. */
-export const asyncFramesOf = (trace: Error | undefined): string[] => trace?.stack?.match(/^ +at async .*/gm) ?? [];
+export const asyncFramesOf = (trace: unknown): string[] => framesOf(trace).match(/^ +at async .*/gm) ?? [];

@@ -55,6 +55,7 @@ export function pathOf(failure: Failure, stack: unknown): string[] {
   const trail = trailOf(failure);
   const marks = trail.marks.map(linesOf);
   if (trail.omitted > 0) marks.splice(TRAIL_END, 0, [`… ${trail.omitted} more`]);
-  const awaiters = userFramesOf(asyncFramesOf(trail.awaiters).join("\n")).map((frame) => `awaited by ${place(frame)}`);
+  const trace = trail.awaiters === "in its own stack" ? failure.error : trail.awaiters;
+  const awaiters = userFramesOf(asyncFramesOf(trace).join("\n")).map((frame) => `awaited by ${place(frame)}`);
   return [...originOf(failure, stack), ...marks.flat(), ...awaiters].map((line) => `  ${line}`);
 }

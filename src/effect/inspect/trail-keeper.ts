@@ -1,7 +1,7 @@
 import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, tools, UNIT } from "../../runtime/index.js";
 import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
-import { isMisuse } from "../errors/awaiters.js";
+import { awaitsNewStack, isMisuse } from "../errors/awaiters.js";
 import { RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
 import { dropMiddle } from "./drop-middle.js";
 import { asyncFramesOf, traceOf } from "./frames.js";
@@ -11,8 +11,8 @@ interface Trail {
   readonly marks: readonly KeptMark[];
   /** How many marks were dropped from the middle. */
   readonly omitted: number;
-  /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run. */
-  readonly awaiters?: Error;
+  /** Once a run has ended with it: an Error whose stack has the async functions that awaited that run, unless its own has. */
+  readonly awaiters?: Error | "in its own stack";
 }
 
 /** Where a generator stood. An Error's stack becomes text only when it is read, which costs far more than making it. */
@@ -106,23 +106,30 @@ function branchesOf(top: Fiber): string[] {
 }
 
 function awaited(failure: Failure): Failure {
-  const trail = { ...trailOf(failure), awaiters: new Error() } satisfies Trail;
+  const { marks, omitted } = trailOf(failure);
   const error = failure.error as Error;
-  const steps = trail.marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+  const steps = marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+  // To capture a stack is most of what a failure costs, so it is done once.
+  const awaiters = steps.length === 0 && awaitsNewStack(error) ? "in its own stack" : new Error();
   // These stacks have more to tell than the awaiters, so they are added to rather than replaced. The error may be frozen.
   if ((steps.length > 0 || isMisuse(error)) && ownErrors.delete(error)) {
-    Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(trail.awaiters)].join("\n"));
+    Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
   }
-  return { ...failure, trail };
+  return { ...failure, trail: { marks, omitted, awaiters } satisfies Trail };
 }
 
-/** Has trails kept from now on. Gives, for each error that a runner rejects with or suppresses, the failure of the latest such run. */
-export function keepTrails(): WeakMap<object, Failure> {
-  const rejections = shared("rejections", () => new WeakMap<object, Failure>());
+/**
+ * Has trails kept from now on. Gives a function that finds, for what a runner rejected with or suppressed, the failure of
+ * the latest such run.
+ */
+export function keepTrails(): (raw: object) => Failure | undefined {
+  const rejections = shared("rejections", () => new WeakMap<object, Partial<Failure>>());
   const rejected = (failure: Failure): void => {
-    if (isObject(failure.raw)) rejections.set(failure.raw, failure);
+    const { error, raw, cancelled, trail } = failure;
+    // An entry whose value holds its key outlives a minor collection, which would add a sixth to a failure's cost.
+    if (isObject(raw)) rejections.set(raw, error === raw ? { cancelled: cancelled === true, trail } : failure);
   };
   trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, awaited } satisfies TrailKeeper;
   tools.onReport ??= rejected;
-  return rejections;
+  return (raw) => (rejections.has(raw) ? { error: raw, raw, ...rejections.get(raw) } : undefined);
 }

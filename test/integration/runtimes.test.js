@@ -47,6 +47,15 @@ describe("installed from the tarball", function () {
           expect(JSON.parse(await run(withPeers, runtime, `entries.${extension}`))).to.eql(ENTRIES);
         });
       }
+
+      it(name === "Bun" ? "says that its undici cannot send" : "sends through undici", async () => {
+        const upstream = await startUpstream(bare);
+        const program = `
+          const [{ http }, { undiciTransport }] = [require("tryline/http"), require("tryline/undici")];
+          http.get("${upstream.url}/none", { transport: undiciTransport() }).get().catch((error) => console.log(error.message));`;
+        const printed = await run(withPeers, runtime, "-e", program).finally(() => upstream.close());
+        expect(printed).to.match(name === "Bun" ? /undici cannot send: use fetch$/ : /status 404$/);
+      });
     });
   }
 });

@@ -15,8 +15,10 @@ interface Controller {
 /** How many bytes may wait for the reader before the socket is paused. */
 const HIGH_WATER = 256 * 1024;
 
+let readsUtf8: boolean | undefined;
+
 /** To fetch, a header's characters are its bytes. Early versions of undici 7 read them as UTF-8. */
-const READS_UTF8 = /* @__PURE__ */ (() => util.parseHeaders([Buffer.from("a"), Buffer.from("é")]).a === "é")();
+const areHeadersUtf8 = (): boolean => (readsUtf8 ??= util.parseHeaders([Buffer.from("a"), Buffer.from("é")]).a === "é");
 
 function asBytes(fields: Fields): Fields {
   const convert = (value: string): string => Buffer.from(value).toString("latin1");
@@ -91,7 +93,7 @@ export class Receiver implements Incoming {
   }
 
   onResponseStart(_controller: unknown, status: number, fields: Fields, statusText = ""): void {
-    this.#begin(status, READS_UTF8 ? asBytes(fields) : fields, statusText);
+    this.#begin(status, areHeadersUtf8() ? asBytes(fields) : fields, statusText);
   }
 
   #begin(status: number, fields: Fields, statusText: string): void {

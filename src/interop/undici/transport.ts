@@ -20,6 +20,8 @@ function addDefaults(headers: Partial<Record<string, string>>, url: string): voi
 
 function send(dispatcher: Dispatcher, request: Outgoing, stop: Stop): Promise<Incoming> {
   const { method, url, init, timeout } = request;
+  // Bun puts a stub in the place of the package.
+  if (!("dispatch" in (dispatcher as object))) throw new TypeError("this runtime's undici cannot send: use fetch");
   // To pass over a check that the user counts on would be worse than to refuse it.
   if (init.integrity) throw new TypeError("tryline/undici does not check integrity");
   const hasBody = (request.body ?? request.chunks) !== undefined;

@@ -1,7 +1,7 @@
 import { checkCount, checkOptions } from "../../../effect/arguments.js";
 import { cleanUp } from "../../../effect/operators/cleanup.js";
 import { activity } from "../../../effect/operators/transform.js";
-import { awaitUnder, ENDED, flow, loop, MORE, onValue } from "../../../effect/stream/sink.js";
+import { awaitUnder, ENDED, flow, loop, mayGoOn, MORE, onValue } from "../../../effect/stream/sink.js";
 import type { Flow, Push, Sink } from "../../../effect/stream/sink.js";
 import { beginUnrepeatable } from "../../../effect/unrepeatable.js";
 import { act, flatMap, outcome, UNIT, type Fiber, type Node } from "../../../runtime/index.js";
@@ -67,8 +67,10 @@ export function parsed(reply: OpenReply, parser: Parser, push: Push): Node {
     return MORE;
   });
   return loop((fiber) => {
-    const item = parser.next();
-    if (item !== undefined) return push(item, fiber);
+    for (let item = parser.next(); item !== undefined; item = parser.next()) {
+      const next = push(item, fiber);
+      if (!mayGoOn(next, fiber)) return next;
+    }
     if (hasEnded) return ENDED;
     return awaitUnder(arrival, reply.next(), fiber);
   });

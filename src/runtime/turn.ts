@@ -24,12 +24,7 @@ interface Host {
 }
 
 // Taken at import, before a test can fake them. A fake that came earlier gives itself away by its name or its `clock`.
-const {
-  setImmediate: immediate,
-  setTimeout: timer,
-  MessageChannel: Channel,
-  WebSocketPair,
-} = globalThis as unknown as Host;
+const { setImmediate: immediate, setTimeout: timer, WebSocketPair } = globalThis as unknown as Host;
 
 /** Whether this is workerd, the runtime of Cloudflare Workers. */
 export const isWorkerd = !!WebSocketPair;
@@ -37,9 +32,11 @@ export const isWorkerd = !!WebSocketPair;
 /** Calls back in a later turn of the real event loop, whatever a test has faked. */
 export function requestTurn(callback: () => void): Turn {
   if (immediate?.name === "setImmediate" && !immediate.clock) return immediate(callback);
+  // Not taken at import, since Node loads it on first use, which takes some milliseconds.
+  const { MessageChannel } = globalThis as unknown as Host;
   // Browsers delay nested timers, so a message is better. But Jest's jsdom has none, and workerd's keep timers from firing.
-  if (!Channel || isWorkerd) return (timer.clock?._setTimeout ?? timer)(callback);
-  const { port1, port2 } = new Channel();
+  if (!MessageChannel || isWorkerd) return (timer.clock?._setTimeout ?? timer)(callback);
+  const { port1, port2 } = new MessageChannel();
   port1.onmessage = () => {
     port1.close();
     callback();

@@ -1,6 +1,13 @@
 import type { RunClock } from "./clock.js";
 import { replacing, thrown, UNWANTED, type Failure } from "./failure.js";
-import type { EventAttributes, ExitHandler, Fiber, OnEnd, RootFiber } from "./kernel.js";
+import {
+  FiberState,
+  type EventAttributes,
+  type ExitHandler,
+  type Fiber,
+  type OnEnd,
+  type RootFiber,
+} from "./kernel.js";
 import type { Local, Locals } from "./locals.js";
 import { fail, outcome, UNIT, type Node } from "./node.js";
 import { onExit } from "./primitives.js";
@@ -273,9 +280,9 @@ export class RuntimeFiber implements RootFiber, Task {
     return this.run.clock;
   }
 
-  get state(): Fiber["state"] {
-    if (!this.onEnd) return "ended";
-    return this.isWaiting ? "waiting" : "active";
+  get state(): FiberState {
+    if (!this.onEnd) return FiberState.Ended;
+    return this.isWaiting ? FiberState.Waiting : FiberState.Active;
   }
 
   get hasChildren(): boolean {

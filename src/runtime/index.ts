@@ -7,6 +7,7 @@ export { cancelledBy, declared, isError, replacing, thrown, toError, UNWANTED } 
 export type { Failure, Outcome } from "./failure.js";
 export { ANY_FORMAT, NODE, shared } from "./format.js";
 export { keepSuccess } from "./keep-success.js";
+export { FiberState } from "./kernel.js";
 export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";
 export { local, type Local } from "./locals.js";
 export {

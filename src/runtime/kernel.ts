@@ -20,6 +20,13 @@ export type OnEnd = (failure: Failure | undefined, value: unknown) => void;
  */
 export type Fiber = Readonly<Kernel>;
 
+export const enum FiberState {
+  /** Ready or running. */
+  Active,
+  Waiting,
+  Ended,
+}
+
 interface Kernel {
   // Suspend. An action or exit handler that calls one of these returns the `undefined` that it gives.
 
@@ -84,8 +91,7 @@ interface Kernel {
   readonly cancellation: Failure | undefined;
   /** The earliest time at which an ancestor means to cancel it. Shielded work has none from above. */
   readonly deadline: number | undefined;
-  /** `"active"` is ready or running. */
-  readonly state: "active" | "waiting" | "ended";
+  readonly state: FiberState;
   readonly parent: Fiber | undefined;
   readonly hasChildren: boolean;
   /** Whether its parent's cancellation passes it by. */

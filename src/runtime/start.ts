@@ -21,11 +21,14 @@ function newRoot(node: Node, settings: Settings | undefined, onEnd: OnEnd): Runt
 /** Prepares a run, which its caller starts, and may cancel, through the root fiber. */
 export const prepare: (node: Node, settings: Settings | undefined, onEnd: OnEnd) => RootFiber = newRoot;
 
-/** Starts a run that only its signal can cancel, which is cheaper. `onEnd` may be called before this returns. */
-export function execute(node: Node, settings: Settings | undefined, onEnd: OnEnd): void {
+function begin(node: Node, settings: Settings | undefined, onEnd: OnEnd): RuntimeFiber {
   const root = newRoot(node, settings, onEnd);
   root.run.drain(root);
+  return root;
 }
+
+/** Starts a run that only its signal can cancel, which is cheaper. `onEnd` may be called before this returns. */
+export const execute: (node: Node, settings: Settings | undefined, onEnd: OnEnd) => void = begin;
 
 /** So many steps that a run hardly ever asks for more. */
 const AMPLE_STEPS = 2 ** 29;
@@ -42,8 +45,7 @@ const UNPAUSED: Settings = {
 /** Runs a node with no waiting. If it has to wait, it is cancelled with what `reasonToCancel` gives. */
 export function executeSync(node: Node, reasonToCancel: () => Error): Outcome {
   let result: Outcome | undefined;
-  const root = newRoot(node, UNPAUSED, (failure, value) => (result = { failure, value }));
-  root.run.drain(root);
+  const root = begin(node, UNPAUSED, (failure, value) => (result = { failure, value }));
   if (result) return result;
   const failure = cancelledBy(reasonToCancel());
   root.cancel(failure);

@@ -10,16 +10,24 @@ export const enum RetryStop {
   Budget,
 }
 
+export const enum MarkKind {
+  Named,
+  Yield,
+  Timeout,
+  Retry,
+  Step,
+}
+
 /** A place that a failure passed. */
 export type Mark =
-  | { readonly kind: "named"; readonly label: string }
+  | { readonly kind: MarkKind.Named; readonly label: string }
   /** A generator that the failure is about to be thrown into. `atYield` follows. */
-  | { readonly kind: "yield" }
+  | { readonly kind: MarkKind.Yield }
   /** `branches` has the label of each branch that it cut off, where there is one. */
-  | { readonly kind: "timeout"; readonly ms: number; readonly branches: readonly string[] | undefined }
-  | { readonly kind: "retry"; readonly attempts: number; readonly stop: RetryStop | undefined }
+  | { readonly kind: MarkKind.Timeout; readonly ms: number; readonly branches: readonly string[] | undefined }
+  | { readonly kind: MarkKind.Retry; readonly attempts: number; readonly stop: RetryStop | undefined }
   /** A step, with the lines of a stack trace that say where it was built. */
-  | { readonly kind: "step"; readonly label: string; readonly frames: readonly string[] };
+  | { readonly kind: MarkKind.Step; readonly label: string; readonly frames: readonly string[] };
 
 export interface TrailKeeper {
   /** Gives `failure`, with one more mark on its trail. */

@@ -1,5 +1,5 @@
 import { clip, type Failure } from "../../runtime/index.js";
-import { RetryStop } from "../errors/trail.js";
+import { MarkKind, RetryStop } from "../errors/trail.js";
 import { asyncFramesOf, isAsyncFrame, placeOf, positionOf, userFramesOf } from "./frames.js";
 import { MAX_LABEL } from "./label.js";
 import { counted, oneLine } from "./line.js";
@@ -25,17 +25,17 @@ function reasonFor(stop: RetryStop, asked: number | undefined): string {
 function linesOf(mark: KeptMark): string[] {
   const [yieldedAt] = userFramesOf(mark.site?.trace?.stack);
   switch (mark.kind) {
-    case "named":
+    case MarkKind.Named:
       return [`in ${quote(mark.label)}${yieldedAt ? ` at ${place(positionOf(yieldedAt))}` : ""}`];
-    case "yield":
+    case MarkKind.Yield:
       return yieldedAt ? [`at ${place(yieldedAt)}`] : [];
-    case "retry": {
+    case MarkKind.Retry: {
       const attempts = `after ${counted(mark.attempts, "attempt")}`;
       return [mark.stop === undefined ? attempts : `${attempts}: ${reasonFor(mark.stop, mark.asked)}`];
     }
-    case "timeout":
+    case MarkKind.Timeout:
       return [`timeout(${mark.ms}) ${mark.branches?.length ? `interrupted ${listOf(mark.branches)}` : "expired"}`];
-    case "step":
+    case MarkKind.Step:
       return mark.frames.map((frame, index) =>
         index === 0 ? `through ${oneLine(mark.label)} at ${place(frame)}` : `  called by ${place(frame)}`,
       );
@@ -46,7 +46,7 @@ function linesOf(mark: KeptMark): string[] {
 function originOf(failure: Failure, stack: unknown): string[] {
   const [first] = userFramesOf(stack);
   if (first === undefined || isAsyncFrame(first)) return [];
-  const isOnTrail = trailOf(failure).marks.some((mark) => mark.kind === "step" && mark.frames[0] === first);
+  const isOnTrail = trailOf(failure).marks.some((mark) => mark.kind === MarkKind.Step && mark.frames[0] === first);
   return isOnTrail ? [] : [`at ${place(first)}`];
 }
 

@@ -2,7 +2,7 @@ import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, tools, U
 import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
 import { awaitsNewStack, isMisuse } from "../errors/awaiters.js";
-import { RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
+import { MarkKind, RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
 import { dropMiddle } from "./drop-middle.js";
 import { asyncFramesOf, traceOf } from "./frames.js";
 
@@ -60,7 +60,7 @@ function atYield(): void {
 function appendLabel(failure: Failure, named: Mark): Failure {
   const { marks, omitted } = trailOf(failure);
   const last = marks.at(-1);
-  if (last?.kind !== "yield") return append(failure, named);
+  if (last?.kind !== MarkKind.Yield) return append(failure, named);
   return {
     ...failure,
     trail: { marks: [...marks.slice(0, -1), { ...named, site: last.site }], omitted } satisfies Trail,
@@ -68,12 +68,12 @@ function appendLabel(failure: Failure, named: Mark): Failure {
 }
 
 function mark(failure: Failure, given: Mark): Failure {
-  if (given.kind === "named") return appendLabel(failure, given);
-  if (given.kind === "yield") {
+  if (given.kind === MarkKind.Named) return appendLabel(failure, given);
+  if (given.kind === MarkKind.Yield) {
     pendingSite = {};
     return append(failure, { ...given, site: pendingSite });
   }
-  const isForWait = given.kind === "retry" && given.stop === RetryStop.MaxDelay;
+  const isForWait = given.kind === MarkKind.Retry && given.stop === RetryStop.MaxDelay;
   return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
 }
 
@@ -108,7 +108,7 @@ function branchesOf(top: Fiber): string[] {
 function awaited(failure: Failure): Failure {
   const { marks, omitted } = trailOf(failure);
   const error = failure.error as Error;
-  const steps = marks.flatMap((each) => (each.kind === "step" ? each.frames : []));
+  const steps = marks.flatMap((each) => (each.kind === MarkKind.Step ? each.frames : []));
   // To capture a stack is most of what a failure costs, so it is done once.
   const awaiters = steps.length === 0 && awaitsNewStack(error) ? "in its own stack" : new Error();
   // These stacks have more to tell than the awaiters, so they are added to rather than replaced. The error may be frozen.

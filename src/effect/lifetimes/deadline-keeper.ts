@@ -1,4 +1,4 @@
-import { beginsWork, type Fiber, type Node, type Observer } from "../../runtime/index.js";
+import { FiberState, beginsWork, type Fiber, type Node, type Observer } from "../../runtime/index.js";
 import { junctions } from "../junctions.js";
 import { isBackground } from "./alongside.js";
 
@@ -46,7 +46,7 @@ export class DeadlineKeeper implements Observer {
 
   enter(fiber: Fiber, proceed: () => void): void {
     proceed();
-    const hasEnded = fiber.state === "ended";
+    const hasEnded = fiber.state === FiberState.Ended;
     if (hasEnded) {
       const hasOutcome = this.committing.has(fiber) || this.carrying.has(fiber);
       this.committing.delete(fiber);
@@ -109,4 +109,4 @@ export class DeadlineKeeper implements Observer {
 }
 
 /** Whether a fiber waits for a promise, a timer or a queue. */
-const waitsForOutside = (fiber: Fiber): boolean => fiber.state === "waiting" && !fiber.hasChildren;
+const waitsForOutside = (fiber: Fiber): boolean => fiber.state === FiberState.Waiting && !fiber.hasChildren;

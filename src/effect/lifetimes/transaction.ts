@@ -17,7 +17,7 @@ import {
 import { checkFunction, checkOptions } from "../arguments.js";
 import { TimeoutError } from "../errors/library.js";
 import { acquisition, cleanUp } from "../operators/cleanup.js";
-import { notify } from "../operators/observe.js";
+import { Heeded, notify } from "../operators/observe.js";
 import type { AnyStep, Awaitable, ErrorOf, NeedsOf, ReturnedStep, ValueOf } from "../step.js";
 import { fromNode, type Try, type TryContext } from "../try.js";
 import { adviseTimeout, beginUnrepeatable } from "../unrepeatable.js";
@@ -57,7 +57,7 @@ export function transaction<Tx, S extends AnyStep, Committed, RolledBack>(
   const commit = checkFunction("transaction", "commit", given.commit) as (tx: unknown) => unknown;
   const rollback = checkFunction("transaction", "rollback", given.rollback) as (tx: unknown) => unknown;
 
-  const rollbackOf = (tx: unknown): Node => notify(() => rollback.call(options, tx), "all steps");
+  const rollbackOf = (tx: unknown): Node => notify(() => rollback.call(options, tx), Heeded.AllSteps);
   const hold = (tx: unknown, fiber: Fiber): Node => within(fiber, tx, use, commit.bind(options, tx), rollbackOf(tx));
   return fromNode(act(acquisition(begin, hold, rollbackOf), undefined, "transaction", begin));
 }
@@ -73,7 +73,11 @@ function within(fiber: Fiber, tx: unknown, use: Callback, commit: () => unknown,
     endUnrepeatable = beginUnrepeatable(fiber);
     return shielded.perform(node, commit);
   };
-  const committing = act((shielded, node) => notify(() => callCommit(shielded, node), "all steps"), undefined, COMMIT);
+  const committing = act(
+    (shielded, node) => notify(() => callCommit(shielded, node), Heeded.AllSteps),
+    undefined,
+    COMMIT,
+  );
 
   fiber.guard((failure) => {
     if (!endUnrepeatable) return cleanUp(fiber, rollback, failure ?? fiber.cancellation);

@@ -43,8 +43,14 @@ export interface Branches {
 
 /** The `detail` of a step that can spare `Try.all` a fiber for each step. */
 export interface Joinable {
-  /** Gives one node that does the work of all `nodes`, if it can, and goes on with `give` of their values. */
-  asOne(fiber: Fiber, nodes: readonly Node[], give: (values: unknown[]) => Node): Node | undefined;
+  /** Gives one node that does the work of all `nodes`, if it can for the operator `name` and its `limit`, and goes on with `give` of their values. */
+  asOne(
+    fiber: Fiber,
+    nodes: readonly Node[],
+    name: string,
+    limit: number,
+    give: (values: unknown[]) => Node,
+  ): Node | undefined;
 }
 
 /** A success that has to end a pool, as a failure does, travels as one. */
@@ -97,11 +103,10 @@ export function together(
   const limit = concurrencyOf(where, options, Infinity);
   const give = (values: unknown[]): Node =>
     succeed(keys ? Object.fromEntries(keys.map((key, index) => [key, values[index]])) : values);
-  const action = (owner: Fiber): Node | undefined => {
-    const first =
-      name === "all" && limit === Infinity ? (nodes[0]?.detail as Partial<Joinable> | undefined) : undefined;
-    return first?.asOne?.(owner, nodes, give) ?? gather(owner, nodes, limit, wrap, (values) => finish(values, give));
-  };
+  const first = nodes[0]?.detail as Partial<Joinable> | undefined;
+  const action = (owner: Fiber): Node | undefined =>
+    first?.asOne?.(owner, nodes, name, limit, give) ??
+    gather(owner, nodes, limit, wrap, (values) => finish(values, give));
   return act(action, undefined, name, { nodes, keys } satisfies Branches);
 }
 

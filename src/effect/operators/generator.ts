@@ -17,7 +17,7 @@ import {
   type Node,
 } from "../../runtime/index.js";
 import { checkFunction, reject } from "../arguments.js";
-import { marked } from "../errors/trail.js";
+import { marked, MarkKind } from "../errors/trail.js";
 import { cleanUp } from "./cleanup.js";
 import { driver } from "./delegation.js";
 
@@ -48,7 +48,7 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "
     let result: IteratorResult<unknown, unknown>;
     try {
       if (failure !== undefined) {
-        delivered = [marked(failure, { kind: "yield" }), ...(delivered ?? [])].slice(0, REMEMBERED);
+        delivered = [marked(failure, { kind: MarkKind.Yield }), ...(delivered ?? [])].slice(0, REMEMBERED);
         result = methods.throw.call(generator, failure.raw);
       } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
       isClosing = false;

@@ -13,13 +13,13 @@ import {
   type RunClock,
 } from "../../runtime/index.js";
 import { adviceOf, noteLastError, waitAskedBy } from "../errors/advice.js";
-import { marked, RetryStop } from "../errors/trail.js";
+import { marked, MarkKind, RetryStop } from "../errors/trail.js";
 import { checkAtLeast, checkCount, checkOptionalFunction, checkOptions, isPlainObject } from "../arguments.js";
 import type { Awaitable } from "../step.js";
 import { SUPERVISOR } from "../supervisor.js";
 import { checkBudget, type RetryBudget } from "./budget.js";
 import { notify } from "./observe.js";
-import { sleep, sleepFully } from "./time.js";
+import { sleepFully } from "./time.js";
 
 /** How `retry` repeats a chain whose declared failures are `E`. */
 export interface RetryOptions<E = Error> {
@@ -79,7 +79,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
     let next: Node | undefined;
     const giveUp = (failure: Failure): Node => {
       if (failure.cancelled && last) noteLastError(failure.raw, last.error);
-      return fail(marked(failure, { kind: "retry", attempts: number, stop }));
+      return fail(marked(failure, { kind: MarkKind.Retry, attempts: number, stop }));
     };
 
     const decide = (failure: Failure, child: Fiber): Node => {
@@ -98,8 +98,7 @@ export function retry(source: Node, given: number | RetryOptions<unknown> | unde
         const told = notify(() => onRetry?.(error, number, ms));
         return flatMap(told, () => {
           const again = act(() => attempt(fiber, number + 1, failure));
-          let wait = UNIT;
-          if (ms > 0) wait = asked > 0 ? sleepFully(ms) : sleep(ms);
+          const wait = ms > 0 ? sleepFully(ms) : UNIT;
           next = onExit(wait, (cancelled) => (cancelled ? giveUp(cancelled) : again));
           supervisor?.discard(child);
           child.cancel({ ...failure, cancelled: true });

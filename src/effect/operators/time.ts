@@ -13,7 +13,7 @@ import {
   type Node,
 } from "../../runtime/index.js";
 import { TimeoutError } from "../errors/library.js";
-import { marked, trails } from "../errors/trail.js";
+import { marked, MarkKind, trails } from "../errors/trail.js";
 import { adviseTimeout } from "../unrepeatable.js";
 
 const setTimer: Action = (fiber, { detail: ms }) =>
@@ -43,7 +43,11 @@ export function timeout(source: Node, ms: number): Node {
       if (failure?.cancelled && expiry) {
         const { error, branches } = expiry;
         adviseTimeout(child, error);
-        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), { kind: "timeout", ms, branches });
+        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), {
+          kind: MarkKind.Timeout,
+          ms,
+          branches,
+        });
       }
       fiber.resume(outcome(failure, value));
     };

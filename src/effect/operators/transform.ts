@@ -15,7 +15,7 @@ import {
 } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, reject } from "../arguments.js";
 import { NoSuchElementException } from "../errors/library.js";
-import { marked } from "../errors/trail.js";
+import { marked, MarkKind } from "../errors/trail.js";
 
 /** How a callback's result is taken: as a value (`map`) or as a step (`flatMap`). */
 export type Chain = typeof map;
@@ -57,7 +57,7 @@ export function named(source: Node, label: string): Node {
   if (typeof label !== "string") reject("named", "label", "a string", label);
   return onExit(
     source,
-    (failure, value) => (failure ? fail(marked(failure, { kind: "named", label })) : succeed(value)),
+    (failure, value) => (failure ? fail(marked(failure, { kind: MarkKind.Named, label })) : succeed(value)),
     "named",
     label,
   );

@@ -215,7 +215,14 @@ class Question implements Joinable {
     return this.loader.load.name;
   }
 
-  asOne(fiber: Fiber, nodes: readonly Node[], give: (values: unknown[]) => Node): Node | undefined {
+  asOne(
+    fiber: Fiber,
+    nodes: readonly Node[],
+    name: string,
+    limit: number,
+    give: (values: unknown[]) => Node,
+  ): Node | undefined {
+    if (name !== "all" || limit !== Infinity) return undefined;
     const { loader } = this;
     const isOurs = ({ detail }: Node): boolean => detail instanceof Question && detail.loader === loader;
     // An observer, such as the explorer, must see each caller as a branch of its own.

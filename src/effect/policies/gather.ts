@@ -1,4 +1,4 @@
-import { requestTurn, type Fiber } from "../../runtime/index.js";
+import { FiberState, requestTurn, type Fiber } from "../../runtime/index.js";
 
 /** The most turns that a batch waits for a run which keeps adding to it. */
 const MAX_TURNS = 100;
@@ -13,7 +13,7 @@ function isInPausedFanOut(fiber: Fiber): boolean {
   let searched = fiber;
   for (let above = fiber.parent; above; searched = above, above = above.parent) {
     for (let newest = youngestChildOf(above); newest && newest !== searched; newest = youngestChildOf(newest)) {
-      if (newest.state === "active") return true;
+      if (newest.state === FiberState.Active) return true;
     }
   }
   return false;

@@ -10,7 +10,7 @@ import {
   type Fiber,
   type Node,
 } from "../../runtime/index.js";
-import { marked } from "../errors/trail.js";
+import { marked, MarkKind } from "../errors/trail.js";
 import { cleanUp } from "../operators/cleanup.js";
 import { SUPERVISOR } from "../supervisor.js";
 import { Notes, NOTES, type Note } from "./notes.js";
@@ -30,7 +30,7 @@ export function ifAllowed(fiber: Fiber, { keys }: Note, cause: unknown, undoing:
 }
 
 function reported(failure: Failure, fiber: Fiber): Node {
-  fiber.report(marked(failure, { kind: "named", label: "undo" }));
+  fiber.report(marked(failure, { kind: MarkKind.Named, label: "undo" }));
   return UNIT;
 }
 

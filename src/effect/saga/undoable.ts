@@ -11,7 +11,7 @@ import {
   type Fiber,
   type Node,
 } from "../../runtime/index.js";
-import { notify, type Listener } from "../operators/observe.js";
+import { Heeded, notify, type Listener } from "../operators/observe.js";
 import { SUPERVISOR } from "../supervisor.js";
 import { NOTES, type Note, type Notes } from "./notes.js";
 import { NEEDS } from "../operators/needs.js";
@@ -82,7 +82,7 @@ class UndoableStep {
       fiber.setLocal(UNDOABLE, this);
       const { undo: listener } = this;
       // The typed front has matched the step's value to the listener.
-      return inSaga(notify(() => listener(value as never), "all steps"));
+      return inSaga(notify(() => listener(value as never), Heeded.AllSteps));
     });
     return { undo, keys: this.keys };
   }

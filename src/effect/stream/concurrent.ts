@@ -1,7 +1,7 @@
 import { act, isThenable, succeed, type Failure, type Fiber, type Node } from "../../runtime/index.js";
 import { checkFunction, checkOptions, reject } from "../arguments.js";
 import { concurrencyOf, type Branches, type ConcurrencyOptions } from "../operators/concurrent.js";
-import { finish } from "../operators/observe.js";
+import { Heeded, finish } from "../operators/observe.js";
 import { mapping, type ItemCallback } from "./joined.js";
 import { Relay, type Lane, type RelayOptions } from "./relay.js";
 import { feed, flow, flowOf, MORE, onValue, sinkOf, unwind, type Flow, type Sink } from "./sink.js";
@@ -100,7 +100,7 @@ export function merge(streams: readonly unknown[]): Flow {
 /** Calls `callback` for each item, and finishes whatever it returns. */
 export function visit(source: Flow, callback: ItemCallback, concurrency: number): Node {
   const drop = (): Node => MORE;
-  if (concurrency === 1) return feed(source, sinkOf(peeking(callback, "all steps", drop)));
-  const work: Work = (item, index, fiber) => finish(callback(item, index), "all steps", fiber);
+  if (concurrency === 1) return feed(source, sinkOf(peeking(callback, Heeded.AllSteps, drop)));
+  const work: Work = (item, index, fiber) => finish(callback(item, index), Heeded.AllSteps, fiber);
   return concurrently(source, sinkOf(drop), { concurrency, ordered: false }, work);
 }

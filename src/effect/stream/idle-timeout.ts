@@ -1,6 +1,6 @@
 import { act, cancelledBy, declared, ours, outcome, replacing, succeed, type Node } from "../../runtime/index.js";
 import { TimeoutError } from "../errors/library.js";
-import { marked, trails } from "../errors/trail.js";
+import { marked, MarkKind, trails } from "../errors/trail.js";
 import { adviseTimeout } from "../unrepeatable.js";
 import { relayed } from "./relay.js";
 import { feed, flow, onValue, pushUnder, sinkOf, STOP, type Flow, type Push, type Sink } from "./sink.js";
@@ -37,7 +37,11 @@ const watch = (source: Flow, ms: number, sink: Sink): Node =>
       if (failure?.cancelled && expiry) {
         const { error, branches } = expiry;
         adviseTimeout(child, error);
-        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), { kind: "timeout", ms, branches });
+        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), {
+          kind: MarkKind.Timeout,
+          ms,
+          branches,
+        });
       }
       fiber.resume(outcome(failure, value));
     });

@@ -1,8 +1,8 @@
 import { act, fail, isObject, isReady, isThenable, nodeOf, onExit, ours, outcome } from "../../runtime/index.js";
 import { readyValue, show, UNIT, type Node } from "../../runtime/index.js";
 import { reject } from "../arguments.js";
-import { marked, trails } from "../errors/trail.js";
-import { finish, type Heeded } from "../operators/observe.js";
+import { marked, MarkKind, trails } from "../errors/trail.js";
+import { finish, Heeded } from "../operators/observe.js";
 import { filtering, mapping, scanning, type ItemCallback, type Reducer } from "./joined.js";
 import { awaitUnder, before, feed, feedThen, flow, flowOf, onValue, pushUnder, sinkOf } from "./sink.js";
 import { STOP, STOPPED, unwind } from "./sink.js";
@@ -95,7 +95,7 @@ export const scan = (source: Flow, reducer: Reducer, initial: unknown): Flow =>
   flow((sink) => feed(source, scanning(reducer, initial, sink)), source, "scan", reducer);
 
 export function peek(source: Flow, listener: (item: unknown) => unknown): Flow {
-  const stage = (next: Push): Push => peeking((item) => listener(item), "lazy steps", next);
+  const stage = (next: Push): Push => peeking((item) => listener(item), Heeded.LazySteps, next);
   return flow((sink) => feed(source, before(sink, stage)), source, "peek", listener);
 }
 
@@ -113,7 +113,9 @@ export function recoverWith(source: Flow, handler: (error: unknown, delivered: n
 export function named(source: Flow, label: string): Flow {
   if (typeof label !== "string") reject("named", "label", "a string", label);
   const open = (sink: Sink): Node => {
-    const fed = feedThen(source, sink, (failure) => (failure ? fail(marked(failure, { kind: "named", label })) : UNIT));
+    const fed = feedThen(source, sink, (failure) =>
+      failure ? fail(marked(failure, { kind: MarkKind.Named, label })) : UNIT,
+    );
     // This frame's name tells a timeout what it cut off.
     return onExit(fed, outcome, "named", label);
   };

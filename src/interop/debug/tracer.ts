@@ -1,4 +1,4 @@
-import { marked } from "../../effect/errors/trail.js";
+import { marked, MarkKind } from "../../effect/errors/trail.js";
 import { labelOf } from "../../effect/inspect/label.js";
 import { siteOf } from "../../effect/inspect/sites.js";
 import { HANDLING, trailOf } from "../../effect/inspect/trail-keeper.js";
@@ -14,8 +14,8 @@ const TAIL_CALLS = 8;
 /** A failure, with the step on its trail. Only the first step has its callers: the later ones' would repeat them. */
 function markedWith(failure: Failure, node: Node): Failure {
   const frames = siteOf(node) as readonly string[];
-  const isFirst = !trailOf(failure).marks.some(({ kind }) => kind === "step");
-  return marked(failure, { kind: "step", label: labelOf(node), frames: isFirst ? frames : frames.slice(0, 1) });
+  const isFirst = !trailOf(failure).marks.some(({ kind }) => kind === MarkKind.Step);
+  return marked(failure, { kind: MarkKind.Step, label: labelOf(node), frames: isFirst ? frames : frames.slice(0, 1) });
 }
 
 function notePassing(fiber: Fiber, node: Node): void {

@@ -3,7 +3,7 @@ import { keptAdvice } from "../../effect/errors/advice.js";
 import { cache } from "../../effect/policies/cache.js";
 import type { Step } from "../../effect/step.js";
 import { fromNode, type Try } from "../../effect/try.js";
-import { isObject, nodeOf, type Fiber, type Node } from "../../runtime/index.js";
+import { FiberState, isObject, nodeOf, type Fiber, type Node } from "../../runtime/index.js";
 import { refuse } from "./errors.js";
 import { SENDER, type Sender } from "./middleware.js";
 import { isStream } from "./payload.js";
@@ -39,7 +39,7 @@ function excuseServer(error: unknown): void {
 /** Runs a step beside the fiber that waits for the middleware, so that it is part of the run and ends with the attempt. */
 const runBeside = <A>(fiber: Fiber, step: Try<A, unknown>): Promise<A> =>
   new Promise((resolve, reject) => {
-    if (fiber.cancellation ?? fiber.state === "ended") refuse("bearer: the request has ended");
+    if (fiber.cancellation ?? fiber.state === FiberState.Ended) refuse("bearer: the request has ended");
     fiber.parent?.fork(nodeOf(step) as Node, (failure, value) => (failure ? reject(failure.raw) : resolve(value as A)));
   });
 

@@ -1,7 +1,7 @@
 import { counted, describeError } from "../../effect/inspect/line.js";
 import type { Clock } from "../../effect/operators/run.js";
 import type { Settled, Try } from "../../effect/try.js";
-import type { Budget, Fiber } from "../../runtime/index.js";
+import { FiberState, type Budget, type Fiber } from "../../runtime/index.js";
 import { Journal } from "./journal.js";
 import { comesTrue } from "./real.js";
 import { withoutStack } from "./stackless.js";
@@ -134,8 +134,8 @@ export abstract class Trial extends Timeline {
     this.hasChanged = true;
     const awaited = this.awaited as string | undefined;
     this.awaited = undefined;
-    if (fiber.state === "ended") this.#living.delete(fiber);
-    else if (fiber.state === "waiting" && !fiber.hasChildren) {
+    if (fiber.state === FiberState.Ended) this.#living.delete(fiber);
+    else if (fiber.state === FiberState.Waiting && !fiber.hasChildren) {
       this.writeWait(fiber, awaited);
       this.#offerCancellation(fiber);
     }

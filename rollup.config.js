@@ -6,7 +6,6 @@ import { dts } from "rollup-plugin-dts";
 import { constantFunctions } from "./scripts/build/constant-functions.js";
 import { inlineConstants } from "./scripts/build/inline-constants.js";
 import { clashesIn, shortenMembers } from "./scripts/build/short-names.js";
-import { stripComments } from "./scripts/build/strip-comments.js";
 import { entries } from "./scripts/entries.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -31,9 +30,15 @@ const banner = '/// <reference lib="esnext.disposable" />';
 // The runtime and the root entry are one chunk, which every other entry imports.
 const manualChunks = (id) => (/src.(runtime|effect)/.test(id) ? "core" : undefined);
 
+/** What the core uses for each step or item, and other entry points import. */
+const HOT = new Set(
+  `Try act call fail flatMap map onCatch onExit outcome succeed UNIT Node CallContext tools trails isObject isThenable nodeOf
+   checkFunction fromNode MORE ENDED STOP mayGoOn`.split(/\s+/),
+);
+
 /**
  * V8 reads an exported binding anew at each use, but treats a module's private constants as constant. So the core
- * exports copies of its bindings, which makes a chain of sync steps about a fifth faster.
+ * exports copies of its hot bindings, which makes a chain of sync steps about a fifth faster.
  */
 const exportCopies = {
   name: "export-copies",
@@ -42,8 +47,11 @@ const exportCopies = {
     const copy = (binding) => `const $${binding} = ${binding};`;
     const rewrite = (_, list) => {
       const exported = list.split(", ").map((each) => each.split(" as "));
-      const names = exported.map(([binding, alias = binding]) => `$${binding} as ${alias}`);
-      return `${exported.map(([binding]) => copy(binding)).join("\n")}\nexport { ${names.join(", ")} };`;
+      // Rollup tells two bindings of one name apart by a suffix such as `$1`.
+      const isHot = (binding) => HOT.has(binding.replace(/\$\d+$/, ""));
+      const names = exported.map(([binding, alias = binding]) => `${isHot(binding) ? "$" : ""}${binding} as ${alias}`);
+      const copies = exported.map(([binding]) => binding).filter(isHot);
+      return `${copies.map(copy).join("\n")}\nexport { ${names.join(", ")} };`;
     };
     // Only the last line changes, so the source map still holds.
     return { code: code.replace(/^export \{ (.*) \};$/m, rewrite), map: null };
@@ -51,20 +59,34 @@ const exportCopies = {
 };
 
 /**
- * esbuild keeps an unused class that has a computed key, and with it all that the class refers to: for Try, the whole
- * runtime. So each such class is made by a call that is marked as pure.
+ * Writes classes as constants, like functions. esbuild keeps an unused class that has a computed key, and with it all
+ * that the class refers to: for Try, the whole runtime. So each such class is made by a call that is marked as pure.
  */
 const pureClasses = {
   name: "pure-classes",
   renderChunk(code, _chunk, { format }) {
     if (format !== "es") return null;
-    const isPinned = ({ type, body }) => type === "ClassDeclaration" && body.body.some(({ computed }) => computed);
-    const wrap = (text, { id, start, end }) =>
-      `${text.slice(0, start)}const ${id.name} = /* @__PURE__ */ (() => ${text.slice(start, end)})();${text.slice(end)}`;
+    function rewrite(text, { id, body, start, end }) {
+      const written = text.slice(start, end);
+      const value = body.body.some(({ computed }) => computed) ? `/* @__PURE__ */ (() => ${written})()` : written;
+      return `${text.slice(0, start)}const ${id.name} = ${value};${text.slice(end)}`;
+    }
+    const classes = this.parse(code).body.filter(({ type }) => type === "ClassDeclaration");
     // No line moves, so the source map still holds.
-    return { code: this.parse(code).body.filter(isPinned).reduceRight(wrap, code), map: null };
+    return { code: classes.reduceRight(rewrite, code), map: null };
   },
 };
+
+/**
+ * Drops the comments, which every import would have to read, and folds what a user's bundler may not. It keeps each
+ * function and its name, for stack traces. A single "…" would make V8 hold a whole chunk at two bytes a character.
+ */
+const compact = terser({
+  mangle: false,
+  keep_classnames: true,
+  compress: { inline: false, reduce_funcs: false, lhs_constants: false, passes: 2 },
+  format: { beautify: true, indent_level: 2, ascii_only: true, comments: false, preserve_annotations: true },
+});
 
 /** The bundled declarations would offer a class as a value even where the source exports only its type. */
 const values = new Map();
@@ -99,7 +121,7 @@ function shortenIfSafe(program) {
 }
 const transformers = {
   before: [{ type: "program", factory: inlineConstants }],
-  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions, stripComments],
+  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions],
 };
 
 function onwarn(warning) {
@@ -119,6 +141,7 @@ export default [
     onwarn,
     plugins: [
       typescript({ noEmit: false, rootDir: "src", outDir: "dist", sourceMap: true, inlineSources: true, transformers }),
+      compact,
       exportCopies,
       pureClasses,
       noteValues,

@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { INTERNAL_MEMBERS, SEALED } from "./internal-members.js";
+import { INTERNAL_MEMBERS } from "./internal-members.js";
 
 // A user's minifier shortens variables, but cannot know which members are internal. The build does know, and shortens
 // those, so that the source can keep its long names. The source maps lead back to them.
@@ -8,7 +8,12 @@ const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 const shortName = (index) => (index < LETTERS.length ? LETTERS[index] : `_${LETTERS[index - LETTERS.length]}`);
 
-const SHORT_NAMES = new Map(INTERNAL_MEMBERS.map((name, index) => [name, shortName(index)]));
+/** For each name, its short form and the files that it stays within. */
+const MEMBERS = new Map(
+  INTERNAL_MEMBERS.flatMap(({ within, names }) => names.map((name) => ({ name, within }))).map(
+    ({ name, within }, index) => [name, { short: shortName(index), within }],
+  ),
+);
 
 /** Whether `node` is the name of a member that `parent` declares, sets or reads. */
 function namesMember(node, parent) {
@@ -21,10 +26,11 @@ function namesMember(node, parent) {
 
 /** A TypeScript transformer of the emitted JavaScript. */
 export const shortenMembers = (context) => (file) => {
-  if (!SEALED.test(file.fileName)) return file;
   const { factory } = context;
-  const shortOf = (name) =>
-    SHORT_NAMES.has(name.text) && ts.setSourceMapRange(factory.createIdentifier(SHORT_NAMES.get(name.text)), name);
+  function shortOf(name) {
+    const member = MEMBERS.get(name.text);
+    return member?.within.test(file.fileName) && ts.setSourceMapRange(factory.createIdentifier(member.short), name);
+  }
 
   const visitChildrenOf = (parent) => ts.visitEachChild(parent, (node) => visit(node, parent), context);
 
@@ -64,13 +70,13 @@ function membersNamedBy(node, checker) {
 }
 
 /** Each place where shortening would go wrong: where a listed name crosses the seal, is untyped, or is a quoted key. */
-export function clashesIn(program, names = new Set(INTERNAL_MEMBERS)) {
+export function clashesIn(program) {
   const checker = program.getTypeChecker();
-  const isSealed = (node) => SEALED.test(node.getSourceFile().fileName);
   const isQuotedKey = ({ parent }) =>
     ts.isElementAccessExpression(parent) || parent.operatorToken?.kind === ts.SyntaxKind.InKeyword;
 
   function clashes(node) {
+    const isSealed = (each) => MEMBERS.get(node.text).within.test(each.getSourceFile().fileName);
     if (ts.isStringLiteral(node)) return isSealed(node) && isQuotedKey(node);
     const members = ts.isIdentifier(node) ? membersNamedBy(node, checker) : undefined;
     if (members === undefined) return false;
@@ -80,7 +86,7 @@ export function clashesIn(program, names = new Set(INTERNAL_MEMBERS)) {
 
   const found = [];
   function visit(node) {
-    if (names.has(node.text) && clashes(node)) found.push({ name: node.text, file: node.getSourceFile().fileName });
+    if (MEMBERS.has(node.text) && clashes(node)) found.push({ name: node.text, file: node.getSourceFile().fileName });
     ts.forEachChild(node, visit);
   }
   for (const file of program.getSourceFiles()) if (!file.isDeclarationFile) visit(file);

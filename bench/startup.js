@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { median } from "./time.js";
+import { undisturbed } from "./time.js";
 
 /** Runs a module in a new process, and gives the number that it prints. */
 const measure = (source, folder = import.meta.url) =>
   Number(execFileSync(process.execPath, ["--input-type=module", "-e", source], { cwd: new URL("..", folder) }));
 
-/** The median milliseconds that a new process takes to import each module, after an import that starts Node's own loader. */
+/** The milliseconds that a new process takes to import each module, after an import that starts Node's own loader. */
 export function timeImports(modules, rounds, baseline) {
   const samples = Object.entries(modules).map(([name, module]) => ({ name, module, times: [] }));
   if (baseline) samples.push({ name: "baseline", module: "tryline", folder: baseline, times: [] });
@@ -19,7 +19,7 @@ export function timeImports(modules, rounds, baseline) {
       times.push(measure(source, folder));
     }
   }
-  return Object.fromEntries(samples.map(({ name, times }) => [name, median(times)]));
+  return Object.fromEntries(samples.map(({ name, times }) => [name, undisturbed(times)]));
 }
 
 /** The longest wait, in milliseconds, between two turns of the event loop during a second of an endless chain of `step`. */

@@ -2,6 +2,9 @@ import { fork } from "node:child_process";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** The tenth percentile. A shared machine runs at half speed for seconds at a time, and a median lands on either side. */
+export const undisturbed = (times) => times.toSorted((a, b) => a - b)[Math.floor(times.length / 10)];
+
 /** Starts a script of this folder, or of a copy of it. `ask` sends it a message and gives its answer; `greeting` is its first message. */
 async function startChild(file, args = [], folder = import.meta.url) {
   const child = fork(new URL(file, folder), args, { execArgv: ["--expose-gc"] });
@@ -48,7 +51,7 @@ async function sample(suite, cases, { baseline, rounds, ms }) {
 }
 
 /**
- * Times a suite's jobs at each scale, and gives `[{ job, scale, times: { library: nanoseconds } }]`, the medians of all
+ * Times a suite's jobs at each scale, and gives `[{ job, scale, times: { library: nanoseconds } }]`, by the undisturbed
  * rounds. It takes several passes, since V8 optimises the same code a little differently in each process.
  */
 export async function timeJobs(suite, { passes, ...settings }) {
@@ -66,7 +69,7 @@ export async function timeJobs(suite, { passes, ...settings }) {
   return cases.map(({ job, scale, samples }) => ({
     job,
     scale,
-    times: Object.fromEntries(Object.entries(samples).map(([name, times]) => [name, median(times)])),
+    times: Object.fromEntries(Object.entries(samples).map(([name, times]) => [name, undisturbed(times)])),
   }));
 }
 

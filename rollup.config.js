@@ -80,11 +80,12 @@ const pureClasses = {
 /**
  * Drops the comments, which every import would have to read, and folds what a user's bundler may not. It keeps each
  * function and its name, for stack traces. A single "…" would make V8 hold a whole chunk at two bytes a character.
+ * `switches` would merge the calls that stream/joined.ts keeps apart for speed.
  */
 const compact = terser({
   mangle: false,
   keep_classnames: true,
-  compress: { inline: false, reduce_funcs: false, lhs_constants: false, passes: 2 },
+  compress: { inline: false, switches: false, reduce_funcs: false, lhs_constants: false, passes: 2 },
   format: { beautify: true, indent_level: 2, ascii_only: true, comments: false, preserve_annotations: true },
 });
 

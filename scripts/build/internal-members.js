@@ -12,7 +12,7 @@ export const INTERNAL_MEMBERS = [
       youngestChild first older isWaiting last signals drain locals exhausted isWakeable nextInQueue younger
       pulling stride interpret release onValue stopWaiting finish taken workers hasSpare onError watchers listener insert
       settle cancelChildren owner results startWorker awaitWake onWake makeCallbacks leaveSiblings suspend keep begin admit
-      enqueue items take pull index concurrency wakeUp runTask fiber
+      enqueue items take pull index concurrency wakeUp runTask fiber end
     `),
   },
   { within: /src.(effect|interop)./, names: words("toNode print isAsync winner") },

@@ -49,10 +49,16 @@ interface Joined extends Sink {
 function callMap(stage: Stage, item: unknown): unknown {
   const callback = stage.callback as ItemCallback;
   const index = stage.index++;
-  if (stage.rank === 0) return callback(item, index);
-  if (stage.rank === 1) return callback(item, index);
-  if (stage.rank === 2) return callback(item, index);
-  return callback(item, index);
+  switch (stage.rank) {
+    case 0:
+      return callback(item, index);
+    case 1:
+      return callback(item, index);
+    case 2:
+      return callback(item, index);
+    default:
+      return callback(item, index);
+  }
 }
 
 /** `isThenable` for this loop alone, where V8 can fit it to the items that it meets. */

@@ -72,7 +72,7 @@ export class Reply {
     const { stop, maxBytes, fail } = this.origin;
     let chunk: Uint8Array | undefined;
     try {
-      chunk = await this.incoming.read();
+      chunk = (await this.incoming.read())?.value;
     } catch (thrown) {
       if (!stop.isStopped) fail(thrown);
     }

@@ -19,6 +19,11 @@ export interface Outgoing {
   readonly timeout: number;
 }
 
+/** As a reader or an iterator gives it, so that no promise has to be wrapped. At the end it has no `value`. */
+export interface Chunk {
+  readonly value?: Uint8Array | undefined;
+}
+
 /** A reply whose headers have come. */
 export interface Incoming {
   readonly status: number;
@@ -28,8 +33,8 @@ export interface Incoming {
   readonly headers: Headers;
   /** One of the `headers`, by its name in lower case. It may be far cheaper. */
   header(name: string): string | null;
-  /** The next chunk of the decompressed body, or `undefined` at its end. */
-  read(): Promise<Uint8Array | undefined>;
+  /** The next chunk of the decompressed body. It may give nothing if there is no body. */
+  read(): Promise<Chunk> | undefined;
 }
 
 /** Sends a request, and frees its connection when `stop` stops, whether before the reply or after. */
@@ -73,6 +78,6 @@ export function fromResponse(response: Response, stop: Stop): Incoming {
     headers,
     redirectedTo: redirected ? url : undefined,
     header: (name) => headers.get(name),
-    read: async () => (await reader?.read())?.value,
+    read: () => reader?.read(),
   };
 }

@@ -1,9 +1,10 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
+import type { Chunk } from "../http/transport.js";
 
 // As Node's fetch does it. undici's own interceptor is not in every version 7, and passes over the bodies of errors.
 
-type Read = () => Promise<Uint8Array | undefined>;
+type Read = () => Promise<Chunk>;
 
 /** Each coding multiplies the work that a small reply can cause. */
 const MAX_CODINGS = 5;
@@ -28,7 +29,7 @@ const DECODERS = new Map<string, ((first: number) => Transform) | undefined>([
 ]);
 
 async function* chunksOf(first: Uint8Array, read: Read): AsyncGenerator<Uint8Array> {
-  for (let chunk: Uint8Array | undefined = first; chunk; chunk = await read()) yield chunk;
+  for (let chunk: Uint8Array | undefined = first; chunk; chunk = (await read()).value) yield chunk;
 }
 
 /** Undoes the codings of a `Content-Encoding` header. If one is unknown, the body stays as it came. */
@@ -44,15 +45,15 @@ export function decompress(source: Read, encoding: string, onStart: (decoder: Tr
     let output: AsyncIterator<Uint8Array, undefined> | undefined;
     return async () => {
       if (!output) {
-        const first = await read();
-        if (!first) return undefined;
+        const { value: first } = await read();
+        if (!first) return {};
         const decoder = make(first[0] ?? 0);
         // A fault on either side reaches the reader through the decoder.
         pipeline(Readable.from(chunksOf(first, read), { objectMode: false }), decoder, () => undefined);
         onStart(decoder);
         output = decoder[Symbol.asyncIterator]();
       }
-      return (await output.next()).value;
+      return await output.next();
     };
   }, source);
 }

@@ -1,7 +1,7 @@
 import type { Transform } from "node:stream";
 import { util } from "undici";
 import type { Stop } from "../http/stop.js";
-import type { Incoming } from "../http/transport.js";
+import type { Chunk, Incoming } from "../http/transport.js";
 import { decompress } from "./decompress.js";
 
 type Fields = Record<string, string | string[] | undefined>;
@@ -29,7 +29,7 @@ function asBytes(fields: Fields): Fields {
 export class Receiver implements Incoming {
   status = 0;
   statusText = "";
-  read = (): Promise<Uint8Array | undefined> => this.#take();
+  read = (): Promise<Chunk> => this.#take();
   #fields: Fields = {};
   #headers: Headers | undefined;
   #controller: Controller | undefined;
@@ -65,7 +65,7 @@ export class Receiver implements Incoming {
     return (this.#headers = headers);
   }
 
-  async #take(): Promise<Uint8Array | undefined> {
+  async #take(): Promise<Chunk> {
     while (this.#chunks.length === 0 && this.#fault === undefined) {
       await new Promise<void>((resolve) => (this.#wakeReader = resolve));
     }
@@ -73,7 +73,7 @@ export class Receiver implements Incoming {
     if (!chunk && this.#fault) throw this.#fault;
     this.#waitingBytes -= chunk?.length ?? 0;
     if (this.#waitingBytes === 0 && this.#fault === undefined) this.#controller?.resume();
-    return chunk;
+    return { value: chunk };
   }
 
   #abort(): void {

@@ -36,20 +36,25 @@ const byteLength = (text: string): number => new TextEncoder().encode(text).leng
 /** Reads an event stream as the HTML standard says. Only whole lines are decoded, so no character is ever split. */
 export class EventParser implements Parser {
   readonly #unread = new Unread();
-  /** The lines at hand, how far they have been read, and where their next CR and LF are, or their length if they have none. */
+  /** The lines at hand, and how far they have been read. */
   #text = "";
   #position = 0;
+  /** Most servers send no CR. For the others: where the next CR and LF are, or the length of the text if there is none. */
+  #hasCr = false;
   #nextCr = 0;
   #nextLf = 0;
+  /** Whether they could take an event over the limit. If not, nothing is counted. */
+  #isNearLimit = false;
   #isAtStart = true;
   #wasAscii = true;
   /** Whether the lines ended in a CR, whose LF may yet come. */
   #endedInCr = false;
 
-  #event = "";
+  #event: string | undefined;
+  /** The data of an event that the last chunk left unfinished. */
   #data: string | undefined;
   #id: string | undefined;
-  /** The size of `#data` in bytes. It is counted only once the event is large enough to be near the limit. */
+  /** The size of the event's data in bytes. It is counted only once the event is large enough to be near the limit. */
   #dataBytes: number | undefined;
 
   constructor(
@@ -73,7 +78,9 @@ export class EventParser implements Parser {
     this.#isAtStart = false;
     this.#endedInCr = chunk[last] === CR;
     this.#text = text;
+    this.#hasCr = text.includes("\r");
     this.#nextCr = this.#nextLf = -1;
+    this.#isNearLimit = this.#mayBeOver(this.#data, MOST_BYTES * text.length);
   }
 
   /** The lines end in a line break, so the streaming decoder is left holding nothing. */
@@ -91,16 +98,25 @@ export class EventParser implements Parser {
 
   next(): ServerSentEvent | undefined {
     const text = this.#text;
-    for (let start = this.#position; start < text.length; start = this.#position) {
-      const end = text.charCodeAt(start) === LF ? start : this.#endOfLine(text, start);
-      this.#position = end === this.#nextCr && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
-      if (end > start) this.#readField(text, start, end);
-      else {
-        const event = this.#dispatch();
-        if (event !== undefined) return event;
+    const hasCr = this.#hasCr;
+    let data = this.#data;
+    for (let start = this.#position, after; start < text.length; start = after) {
+      let end = start;
+      if (text.charCodeAt(start) !== LF) end = hasCr ? this.#endOfLine(text, start) : text.indexOf("\n", start);
+      after = hasCr && end === this.#nextCr && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
+      if (end === start) {
+        const event = this.#dispatch(data);
+        if (event === undefined) continue;
+        this.#position = after;
+        return event;
       }
+      if (this.#isNearLimit) this.#checkLine(data, text.slice(start, end));
+      if (isDataAt(text, start)) data = this.#extend(data, valueOf(text, start + "data:".length, end));
+      else this.#readField(text, start, end);
     }
-    if (this.#mayBeOver(this.#unread.length)) this.#checkSize(this.#unread.length);
+    this.#position = text.length;
+    this.#data = data;
+    if (this.#mayBeOver(data, this.#unread.length)) this.#checkSize(data, this.#unread.length);
     return undefined;
   }
 
@@ -111,41 +127,41 @@ export class EventParser implements Parser {
     return this.#nextCr < this.#nextLf ? this.#nextCr : this.#nextLf;
   }
 
+  /** Reads any line but one of data. */
   #readField(text: string, start: number, end: number): void {
-    if (this.#mayBeOver(MOST_BYTES * (end - start))) this.#checkSize(byteLength(text.slice(start, end)));
-    if (isDataAt(text, start)) return this.#addData(valueOf(text, start + "data:".length, end));
-
-    let colon = start;
-    while (colon < end && text.charCodeAt(colon) !== COLON) colon++;
-    const name = text.slice(start, colon);
-    const value = colon < end ? valueOf(text, colon + 1, end) : "";
-    if (name === "event") this.#event = value;
-    else if (name === "id" && !value.includes("\0")) this.#id = value;
-    else if (name === "retry" && /^\d+$/.test(value)) this.resumption.retryMs = Number(value);
-    else if (name === "data") this.#addData(value);
+    if (isFieldAt(text, start, "event")) this.#event = valueOf(text, start + "event:".length, end);
+    else if (isFieldAt(text, start, "id")) {
+      const id = valueOf(text, start + "id:".length, end);
+      if (!id.includes("\0")) this.#id = id;
+    } else if (isFieldAt(text, start, "retry")) {
+      const wait = valueOf(text, start + "retry:".length, end);
+      if (/^\d+$/.test(wait)) this.resumption.retryMs = Number(wait);
+    }
   }
 
-  #addData(value: string): void {
-    if (this.#dataBytes !== undefined) this.#dataBytes += byteLength(value) + (this.#data === undefined ? 0 : 1);
-    this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`;
+  #extend(data: string | undefined, value: string): string {
+    if (this.#dataBytes !== undefined) this.#dataBytes += byteLength(value) + (data === undefined ? 0 : 1);
+    return data === undefined ? value : `${data}\n${value}`;
   }
 
-  #dispatch(): ServerSentEvent | undefined {
-    const data = this.#data;
-    const event = this.#event || "message";
+  #dispatch(data: string | undefined): ServerSentEvent | undefined {
+    const event = this.#event ?? "";
     this.resumption.lastId = this.#id;
-    this.#data = this.#dataBytes = undefined;
-    this.#event = "";
-    return data === undefined ? undefined : { event, data, id: this.#id ?? "" };
+    this.#data = this.#dataBytes = this.#event = undefined;
+    return data === undefined ? undefined : { event: event === "" ? "message" : event, data, id: this.#id ?? "" };
   }
 
-  #mayBeOver(lineBytes: number): boolean {
-    return MOST_BYTES * (this.#data?.length ?? 0) + lineBytes > this.maxLength;
+  #mayBeOver(data: string | undefined, lineBytes: number): boolean {
+    return MOST_BYTES * (data?.length ?? 0) + lineBytes > this.maxLength;
+  }
+
+  #checkLine(data: string | undefined, line: string): void {
+    if (this.#mayBeOver(data, MOST_BYTES * line.length)) this.#checkSize(data, byteLength(line));
   }
 
   /** The limit is on an event's data so far, with the line in hand. */
-  #checkSize(lineBytes: number): void {
-    this.#dataBytes ??= byteLength(this.#data ?? "");
+  #checkSize(data: string | undefined, lineBytes: number): void {
+    this.#dataBytes ??= byteLength(data ?? "");
     if (this.#dataBytes + lineBytes > this.maxLength) this.complain(`an event is over maxLength (${this.maxLength})`);
   }
 }
@@ -155,13 +171,24 @@ function find(text: string, char: string, from: number): number {
   return index < 0 ? text.length : index;
 }
 
-/** Whether a line starts with "data:", as most do. It takes a fraction of the time of `startsWith`. */
+const endsName = (code: number): boolean => code === COLON || code === LF || code === CR;
+
+/** Whether a line is of the field `name`. It takes a fraction of the time of `startsWith`. */
+function isFieldAt(text: string, at: number, name: string): boolean {
+  for (let index = 0; index < name.length; index++) {
+    if (text.charCodeAt(at + index) !== name.charCodeAt(index)) return false;
+  }
+  return endsName(text.charCodeAt(at + name.length));
+}
+
+/** The same for "data", which most lines are of, with no loop. */
 const isDataAt = (text: string, at: number): boolean =>
   text.charCodeAt(at) === D &&
   text.charCodeAt(at + 1) === A &&
   text.charCodeAt(at + 2) === T &&
   text.charCodeAt(at + 3) === A &&
-  text.charCodeAt(at + 4) === COLON;
+  endsName(text.charCodeAt(at + 4));
 
+/** It is empty if `start` is past `end`, as for a line with no colon. */
 const valueOf = (text: string, start: number, end: number): string =>
   text.slice(text.charCodeAt(start) === SPACE ? start + 1 : start, end);

@@ -33,7 +33,10 @@ describe("the event parser", () => {
   }
 
   it("agrees with eventsource-parser, split at every byte", async () => {
-    const name = fc.constantFrom("data", "data", "data", "event", "retry", "", "Data", " data", "datas");
+    const name = fc.oneof(
+      fc.constantFrom("data", "data", "data", "event", "retry"),
+      fc.constantFrom("data", "", "Data", " data", "datas", "events", "even", "ids"),
+    );
     const field = fc.oneof(
       name,
       fc.tuple(name, fc.constantFrom(":", ": "), textOf("\0", "\uFEFF", "1")).map((it) => it.join("")),

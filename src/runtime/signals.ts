@@ -3,6 +3,9 @@ type Ref = Pick<WeakRef<AbortController>, "deref">;
 /** How many of the latest signals are held strongly. */
 const RECENT = 256;
 
+/** How much the list grows between sweeps. Any factor keeps the cost linear, and a small one leaves few dead entries. */
+const SWEEP_GROWTH = 1.25;
+
 /** Under this key a signal holds its controller, which then lives for as long as anyone holds the signal. */
 const OWNER = /* @__PURE__ */ Symbol();
 
@@ -24,10 +27,10 @@ export class Signals {
     if (agedIndex > this.#sweepAt) this.#sweep();
   }
 
-  /** Drops the signals that have been collected. It waits for twice as many next time, which keeps the cost linear. */
+  /** Drops the signals that have been collected. */
   #sweep(): void {
     this.#refs = this.#refs.filter((ref) => ref.deref());
-    this.#sweepAt = 2 * this.#refs.length;
+    this.#sweepAt = SWEEP_GROWTH * this.#refs.length;
   }
 
   /** Both sets in one. The smaller moves, so that deep nesting does not take quadratic time. */

@@ -1,6 +1,6 @@
 // Simulates overloaded servers on the virtual clock, and prints a Markdown table for each, with its misses in bold.
 // It exits with 1 at a miss that is no known limit. The results do not depend on the machine.
-// The servers of 10,000 and 100,000 calls a second take many minutes, so they run only when --rates names them.
+// The servers of 10,000 and 100,000 calls a second take about an hour, so they run only when --rates names them.
 // Usage: node bench/overload.js [--rates 10,200] [--clients 1,10] [--scenarios twice] [--seed 1] [--chart file.svg]
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
@@ -31,8 +31,7 @@ for (const number of [...counts, seed]) {
 // Millions of calls fail here, and nobody reads their stacks.
 Error.stackTraceLimit = 0;
 
-async function cellOf({ title, run, isBeyond, maxRate = Infinity }, setting) {
-  if (setting.rate > maxRate) return "not run";
+async function cellOf({ title, run, isBeyond }, setting) {
   const checks = await run(setting);
   if (checks.some(({ holds }) => !holds) && !isBeyond?.(setting)) {
     console.error(`Unexpected miss: ${title}, ${JSON.stringify(setting)}`);

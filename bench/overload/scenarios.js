@@ -174,14 +174,13 @@ const anyOf =
   (setting) =>
     limits.some((isBeyond) => isBeyond(setting));
 
-/** `isBeyond` says where a miss is expected. `maxRate` leaves out what would take too long to simulate. */
+/** `isBeyond` says where a miss is expected. */
 export const SCENARIOS = {
   outage50: { title: "Outage at 50% load: recovery", run: outage(0.5), isBeyond: reservesTakeLong(0.5) },
   outage90: {
     title: "Outage at 90% load: recovery",
     run: outage(0.9),
     isBeyond: reservesTakeLong(0.9),
-    maxRate: 10_000,
   },
   failures: { title: "1% random failures", run: randomFailures },
   twice: { title: "Twice capacity", run: overload(2), isBeyond: isCrowded(1) },

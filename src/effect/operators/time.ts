@@ -8,6 +8,7 @@ import {
   replacing,
   UNIT,
   type Action,
+  type Failure,
   type Fiber,
   type OnEnd,
   type Node,
@@ -34,32 +35,32 @@ export const sleepFully = (ms: number): Node =>
     });
   });
 
+/** Makes a timeout's failure of the cancellation with which its child has unwound. */
+export type Expiry = (cancellation: Failure) => Failure;
+
+/** Cancels a child of `fiber` whose `ms` are up, with a TimeoutError as the reason. */
+export function cutOff(fiber: Fiber, child: Fiber, ms: number, message: string): Expiry {
+  const error = ours(new TimeoutError(message));
+  const branches = trails.keeper?.branchesOf(child);
+  child.cancel(cancelledBy(error));
+  return (cancellation) => {
+    adviseTimeout(child, error);
+    const failure = replacing(cancellation, fiber.cancellation ?? declared(error));
+    return marked(failure, { kind: MarkKind.Timeout, ms, branches });
+  };
+}
+
 /** Cancels `source` at the deadline, with the TimeoutError as the reason, and fails with it once `source` has unwound. */
 export function timeout(source: Node, ms: number): Node {
   const action = (fiber: Fiber): undefined => {
-    const { clock } = fiber;
-    let expiry: { readonly error: Error; readonly branches: string[] | undefined } | undefined;
-    const onEnd: OnEnd = (failure, value) => {
-      if (failure?.cancelled && expiry) {
-        const { error, branches } = expiry;
-        adviseTimeout(child, error);
-        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), {
-          kind: MarkKind.Timeout,
-          ms,
-          branches,
-        });
-      }
-      fiber.resume(outcome(failure, value));
-    };
-    const child = fiber.fork(source, onEnd, clock.now() + ms);
+    let expiry: Expiry | undefined;
+    const onEnd: OnEnd = (failure, value) =>
+      fiber.resume(outcome(failure?.cancelled && expiry ? expiry(failure) : failure, value));
+    const child = fiber.fork(source, onEnd, fiber.clock.now() + ms);
     const expire = (): void => {
-      expiry = {
-        error: ours(new TimeoutError(`Timed out after ${ms} ms`)),
-        branches: trails.keeper?.branchesOf(child),
-      };
-      child.cancel(cancelledBy(expiry.error));
+      expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms`);
     };
-    fiber.wait(clock.timer(() => child.expire(expire), ms));
+    fiber.wait(fiber.clock.timer(() => child.expire(expire), ms));
   };
   return act(action, source, "timeout", ms);
 }

@@ -1,14 +1,12 @@
-import { act, cancelledBy, declared, ours, outcome, replacing, succeed, type Node } from "../../runtime/index.js";
-import { TimeoutError } from "../errors/library.js";
-import { marked, MarkKind, trails } from "../errors/trail.js";
-import { adviseTimeout } from "../unrepeatable.js";
+import { act, outcome, succeed, type Node } from "../../runtime/index.js";
+import { cutOff, type Expiry } from "../operators/time.js";
 import { relayed } from "./relay.js";
 import { feed, flow, onValue, pushUnder, sinkOf, STOP, type Flow, type Push, type Sink } from "./sink.js";
 
 /** Cancels `source` if it takes `ms` over an item, and fails once it has unwound. No timer runs while the sink has an item. */
 const watch = (source: Flow, ms: number, sink: Sink): Node =>
   act((fiber) => {
-    let expiry: { readonly error: Error; readonly branches: string[] | undefined } | undefined;
+    let expiry: Expiry | undefined;
     let clearTimer: (() => void) | undefined;
     const stopTimer = (): void => {
       clearTimer?.();
@@ -18,9 +16,7 @@ const watch = (source: Flow, ms: number, sink: Sink): Node =>
       const expire = (): void => {
         // An observer may put this off until the item has come.
         if (clearTimer !== clear) return;
-        const error = ours(new TimeoutError(`Timed out after ${ms} ms with no item`));
-        expiry = { error, branches: trails.keeper?.branchesOf(child) };
-        child.cancel(cancelledBy(error));
+        expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms with no item`);
       };
       const clear = fiber.clock.timer(() => child.expire(expire), ms);
       clearTimer = clear;
@@ -34,16 +30,7 @@ const watch = (source: Flow, ms: number, sink: Sink): Node =>
       return pushUnder(taken, sink.push, item, writer);
     };
     const child = fiber.fork(feed(source, sinkOf(push)), (failure, value) => {
-      if (failure?.cancelled && expiry) {
-        const { error, branches } = expiry;
-        adviseTimeout(child, error);
-        failure = marked(replacing(failure, fiber.cancellation ?? declared(error)), {
-          kind: MarkKind.Timeout,
-          ms,
-          branches,
-        });
-      }
-      fiber.resume(outcome(failure, value));
+      fiber.resume(outcome(failure?.cancelled && expiry ? expiry(failure) : failure, value));
     });
     startTimer();
     return fiber.wait(stopTimer);

@@ -119,3 +119,8 @@ request.json<{ id: number }>();
 request.response((response) => response.text());
 // @ts-expect-error a bare request decodes nothing
 request.recover("DecodeError", () => 0);
+
+// A Try with the readers can stand in for a request, as in a test's fake.
+declare const readers: Pick<HttpRequest, "json" | "text" | "bytes" | "response">;
+const answered = Try.success({ status: 200, headers: new Headers() });
+expectTypeOf(Object.assign(answered, readers)).toExtend<HttpRequest>();

@@ -115,8 +115,8 @@ export interface Schema<Output = unknown> {
   };
 }
 
-/** An overload that no call matches, and that no error message mentions. */
-type Inert<N> = (...args: [N, never, never, never, never, never, never, never, never, never]) => never;
+/** An overload that no call matches and no error message mentions. Any method satisfies it, so a plain Try does too. */
+type Inert<N> = (...args: [never, never, never, never, never, never, never, never, never, N]) => unknown;
 
 /**
  * Given a Try with more members where a `Try<A, E>` is wanted, the compiler infers `E` from each method's last overloads,

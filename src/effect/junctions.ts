@@ -7,4 +7,4 @@ export interface Junction {
 }
 
 /** The latest junction under each fiber that has had one. */
-export const junctions: WeakMap<Fiber, Junction> = /* @__PURE__ */ shared("junctions", () => new WeakMap());
+export const junctions: WeakMap<Fiber, Junction> = /* @__PURE__ */ shared("junctions", new WeakMap());

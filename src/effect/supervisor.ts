@@ -1,4 +1,4 @@
-import { local, type Fiber } from "../runtime/index.js";
+import type { Fiber, Local } from "../runtime/index.js";
 
 /** Whoever runs a chain as a job, which can outlive the process, and so has a say in what is repeated and undone. */
 export interface Supervisor {
@@ -12,4 +12,4 @@ export interface Supervisor {
   endUndo(keys: readonly string[]): Promise<void>;
 }
 
-export const SUPERVISOR = /* @__PURE__ */ local<Supervisor>("supervisor");
+export const SUPERVISOR: Local<Supervisor> = "supervisor";

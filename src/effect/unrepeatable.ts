@@ -1,13 +1,13 @@
-import { local, shared, type Failure, type Fiber } from "../runtime/index.js";
+import { shared, type Failure, type Fiber, type Local } from "../runtime/index.js";
 import { TimeoutError } from "./errors/library.js";
 
 // Some work must not be repeated, such as a POST that may have reached its server. Its own errors say so with
 // `retryable: false`. This module makes a TimeoutError that cuts such work off say the same, wherever the deadline was.
 
 /** The fibers above unrepeatable work that failed or was cut off. */
-const tainted = /* @__PURE__ */ shared("tainted", () => new WeakSet<Fiber>());
+const tainted = /* @__PURE__ */ shared("tainted", new WeakSet<Fiber>());
 
-const SHARED_WORK = /* @__PURE__ */ local<SharedWork>("sharedWork");
+const SHARED_WORK: Local<SharedWork> = "sharedWork";
 
 function forbidRetry(fiber: Fiber, failure: Failure): void {
   // Any deadline above may be the one that the chain ends with. One in another run shows only as the reason.

@@ -9,7 +9,7 @@ export { ANY_FORMAT, NODE, shared } from "./format.js";
 export { keepSuccess } from "./keep-success.js";
 export { FiberState } from "./kernel.js";
 export type { Action, EventAttributes, ExitHandler, Fiber, Observer, OnEnd, RootFiber, Settings } from "./kernel.js";
-export { local, type Local } from "./locals.js";
+export type { Local } from "./locals.js";
 export {
   beginsWork,
   fail,

@@ -7,7 +7,7 @@ const MAX_CAUSES = 10;
 const CAUSE_IS_HISTORY: unique symbol = /* @__PURE__ */ Symbol.for("tryline.causeIsHistory");
 
 /** Advice on errors that are not the library's, and so may not be changed. It goes before their own. */
-export const keptAdvice = /* @__PURE__ */ shared("advice", () => new WeakMap<object, Record<string, unknown>>());
+export const keptAdvice = /* @__PURE__ */ shared("advice", new WeakMap<object, Record<string, unknown>>());
 
 /**
  * What an error says about being tried again. One that says nothing takes its cause's word, so that wrapping the

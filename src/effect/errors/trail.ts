@@ -44,7 +44,7 @@ export interface TrailKeeper {
   awaited(failure: Failure): Failure;
 }
 
-export const trails = /* @__PURE__ */ shared<{ keeper?: TrailKeeper }>("trails", () => ({}));
+export const trails = /* @__PURE__ */ shared<{ keeper?: TrailKeeper }>("trails", {});
 
 /** `failure`, with one more mark if trails are kept. */
 export const marked = (failure: Failure, mark: Mark): Failure => trails.keeper?.mark(failure, mark) ?? failure;

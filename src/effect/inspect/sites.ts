@@ -4,12 +4,11 @@ import { isAsyncFrame, traceOf, userFramesOf } from "./frames.js";
 /** Enough frames to get past the library's own and through a few helpers. */
 const FRAME_LIMIT = 20;
 
-const recording = (): { sites: WeakMap<Node, readonly string[]>; recorders: number } =>
-  shared("sites", () => ({ sites: new WeakMap(), recorders: 0 }));
+const recording = /* @__PURE__ */ shared("sites", { sites: new WeakMap<Node, readonly string[]>(), recorders: 0 });
 
 /** The text is made at once: an Error would hold on to each frame's closure, and through those to earlier steps. */
 function record(node: Node): void {
-  const { sites } = recording();
+  const { sites } = recording;
   if (sites.has(node)) return;
   // A function that only awaits this one has no part in building the step.
   const frames = userFramesOf(traceOf(FRAME_LIMIT).stack).filter((frame) => !isAsyncFrame(frame));
@@ -18,13 +17,12 @@ function record(node: Node): void {
 
 /** Records where each Try is built, which takes microseconds a step, until the function that it gives is called. */
 export function recordSites(): () => void {
-  const state = recording();
-  state.recorders++;
+  recording.recorders++;
   tools.onBuild = record;
   return () => {
-    if (--state.recorders === 0) tools.onBuild = undefined;
+    if (--recording.recorders === 0) tools.onBuild = undefined;
   };
 }
 
 /** The user's frames that built a step, innermost first, if that was recorded. */
-export const siteOf = (node: Node): readonly string[] | undefined => recording().sites.get(node);
+export const siteOf = (node: Node): readonly string[] | undefined => recording.sites.get(node);

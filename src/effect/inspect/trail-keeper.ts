@@ -123,7 +123,7 @@ function awaited(failure: Failure): Failure {
  * the latest such run.
  */
 export function keepTrails(): (raw: object) => Failure | undefined {
-  const rejections = shared("rejections", () => new WeakMap<object, Partial<Failure>>());
+  const rejections = shared("rejections", new WeakMap<object, Partial<Failure>>());
   const rejected = (failure: Failure): void => {
     const { error, raw, cancelled, trail } = failure;
     // An entry whose value holds its key outlives a minor collection, which would add a sixth to a failure's cost.

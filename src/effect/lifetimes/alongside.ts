@@ -1,11 +1,11 @@
-import { act, fail, local, outcome, type Fiber } from "../../runtime/index.js";
+import { act, fail, outcome, type Fiber, type Local } from "../../runtime/index.js";
 import { checkStep } from "../arguments.js";
 import type { Branches } from "../operators/concurrent.js";
 import type { AnyStep, ErrorOf, NeedsOf } from "../step.js";
 import { fromNode, type Try } from "../try.js";
 
 /** The fiber of the nearest background step. */
-const BACKGROUND = /* @__PURE__ */ local<Fiber>("background");
+const BACKGROUND: Local<Fiber> = "background";
 
 /** Whether a fiber is one that `alongside` started, whose value nobody waits for. */
 export const isBackground = (fiber: Fiber): boolean => fiber.getLocal(BACKGROUND) === fiber;

@@ -3,7 +3,6 @@ import {
   fail,
   flatMap,
   keepSuccess,
-  local,
   observe,
   onExit,
   outcome,
@@ -12,6 +11,7 @@ import {
   UNWANTED,
   type Callback,
   type Fiber,
+  type Local,
   type Node,
 } from "../../runtime/index.js";
 import { checkFunction, checkOptions } from "../arguments.js";
@@ -24,7 +24,7 @@ import { adviseTimeout, beginUnrepeatable } from "../unrepeatable.js";
 import { COMMIT, DeadlineKeeper } from "./deadline-keeper.js";
 
 /** Set for the steps inside a transaction, whose work may yet be rolled back. */
-export const IN_TRANSACTION = /* @__PURE__ */ local<true>("inTransaction");
+export const IN_TRANSACTION: Local<true> = "inTransaction";
 
 /** The two ways to end a transaction `Tx`. Each may be async, or return a step, which is run. */
 export interface TransactionOptions<Tx, Committed = unknown, RolledBack = unknown> {

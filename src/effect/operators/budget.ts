@@ -15,7 +15,6 @@ export interface Tokens {
 }
 
 export function checkBudget(where: string, budget: RetryBudget | undefined): Tokens | undefined {
-  const tokens = budget as Partial<Tokens> | undefined;
-  if (budget !== undefined && !tokens?.spend) reject(where, "budget", "made by retryBudget()", budget);
-  return tokens as Tokens | undefined;
+  const isValid = budget === undefined || (budget as Partial<Tokens> | null)?.spend;
+  return isValid ? (budget as Tokens | undefined) : reject(where, "budget", "made by retryBudget()", budget);
 }

@@ -57,7 +57,7 @@ export interface Joinable {
 type Ending = Failure & { readonly winner?: Node };
 
 /** Makes the result from the values, in input order. `give` puts values in the shape of the input. */
-type Finish = (values: unknown[], give: (values: unknown[]) => Node) => Node;
+type Finish = (values: never[], give: (values: unknown[]) => Node) => Node;
 
 export function concurrencyOf(where: string, options: ConcurrencyOptions | undefined, otherwise: number): number {
   const { concurrency = otherwise } = checkOptions(where, options);
@@ -106,7 +106,7 @@ export function together(
   const first = nodes[0]?.detail as Partial<Joinable> | undefined;
   const action = (owner: Fiber): Node | undefined =>
     first?.asOne?.(owner, nodes, name, limit, give) ??
-    gather(owner, nodes, limit, wrap, (values) => finish(values, give));
+    gather(owner, nodes, limit, wrap, (values) => finish(values as never[], give));
   return act(action, undefined, name, { nodes, keys } satisfies Branches);
 }
 
@@ -129,8 +129,7 @@ export const validate = (steps: object, options?: ConcurrencyOptions): Node =>
     steps,
     options,
     (node) => reify(node, (failure, value): Outcome => ({ failure, value })),
-    (values, give) => {
-      const outcomes = values as Outcome[];
+    (outcomes: Outcome[], give) => {
       const errors = outcomes.flatMap(({ failure }) => (failure ? [failure.error] : []));
       return errors.length
         ? fail(declared(withAdviceOf(errors, new ValidationError(errors))))

@@ -1,15 +1,4 @@
-import {
-  act,
-  flatMap,
-  local,
-  map,
-  ours,
-  outcome,
-  succeed,
-  type Fiber,
-  type Local,
-  type Node,
-} from "../../runtime/index.js";
+import { act, flatMap, map, ours, outcome, succeed, type Fiber, type Local, type Node } from "../../runtime/index.js";
 import { isPlainObject } from "../arguments.js";
 
 /** In `R`: the chain has State steps, and needs `.withState(initial)`. */
@@ -63,9 +52,9 @@ interface Cell {
   value: unknown;
 }
 
-const STATE = /* @__PURE__ */ local<Cell>("state");
-const PROVIDED = /* @__PURE__ */ local<Cell>("provided");
-const LOGS = /* @__PURE__ */ local<unknown[]>("logs");
+const STATE: Local<Cell> = "state";
+const PROVIDED: Local<Cell> = "provided";
+const LOGS: Local<unknown[]> = "logs";
 
 /** The locals behind `withState`, `provide` and `withLogs`, for work that runs later and elsewhere, such as an undo. */
 export const NEEDS: readonly Local<unknown>[] = [STATE, PROVIDED, LOGS];

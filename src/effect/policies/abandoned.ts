@@ -1,4 +1,4 @@
-import { local, observe, outcome, type Fiber, type Observer } from "../../runtime/index.js";
+import { observe, outcome, type Fiber, type Local, type Observer } from "../../runtime/index.js";
 
 /** A call's permit in a bulkhead. It is given back when the call has ended and all its promises have settled. */
 interface Permit {
@@ -9,7 +9,7 @@ interface Permit {
   readonly outer: Permit | undefined;
 }
 
-const PERMIT = /* @__PURE__ */ local<Permit>("bulkheadPermit");
+const PERMIT: Local<Permit> = "bulkheadPermit";
 
 function leave(permit: Permit): void {
   if (--permit.holders === 0) permit.release();

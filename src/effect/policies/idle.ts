@@ -3,21 +3,20 @@ import { shared } from "../../runtime/index.js";
 /** Whether a policy holds nothing that would be lost if a new one took its place. */
 export type IsIdle = () => boolean;
 
-const collector = (): { checks: IsIdle[] | undefined } => shared("idleChecks", () => ({ checks: undefined }));
+const collector = /* @__PURE__ */ shared<{ checks?: IsIdle[] | undefined }>("idleChecks", {});
 
 /** Called by a policy with a state as it is made, so that a `perKey` can ask it even from behind a user's function. */
 export function declareIdleCheck(isIdle: IsIdle): void {
-  collector().checks?.push(isIdle);
+  collector.checks?.push(isIdle);
 }
 
 /** Calls `make`, and adds to `checks` those of every policy that it makes. */
 export function collectIdleChecks<T>(checks: IsIdle[], make: () => T): T {
-  const current = collector();
-  const outer = current.checks;
-  current.checks = checks;
+  const outer = collector.checks;
+  collector.checks = checks;
   try {
     return make();
   } finally {
-    current.checks = outer;
+    collector.checks = outer;
   }
 }

@@ -1,4 +1,4 @@
-import { local, type Node } from "../../runtime/index.js";
+import type { Local, Node } from "../../runtime/index.js";
 import { merge } from "./merge.js";
 
 /** The undo of a step that has succeeded. */
@@ -53,4 +53,4 @@ export class Notes {
 }
 
 /** Those of the nearest saga. */
-export const NOTES = /* @__PURE__ */ local<Notes | undefined>("sagaNotes");
+export const NOTES: Local<Notes | undefined> = "sagaNotes";

@@ -1,7 +1,6 @@
 import {
   act,
   fail,
-  local,
   ours,
   outcome,
   show,
@@ -9,6 +8,7 @@ import {
   uncancellable,
   type Failure,
   type Fiber,
+  type Local,
   type Node,
 } from "../../runtime/index.js";
 import { Heeded, notify, type Listener } from "../operators/observe.js";
@@ -18,10 +18,10 @@ import { NEEDS } from "../operators/needs.js";
 import { carryOut, ifAllowed, inSaga } from "./saga.js";
 
 /** The nearest step with `undoWith`. */
-export const UNDOABLE = /* @__PURE__ */ local<UndoableStep>("undoableStep");
+export const UNDOABLE: Local<UndoableStep> = "undoableStep";
 
 /** The key of a checkpoint that stands between here and a saga. */
-export const SKIPPABLE = /* @__PURE__ */ local<string | undefined>("skippable");
+export const SKIPPABLE: Local<string | undefined> = "skippable";
 
 /** One run of a step with `undoWith`. The checkpoints inside it tell it what they did. */
 class UndoableStep {

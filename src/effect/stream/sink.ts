@@ -24,7 +24,7 @@ export interface Sink {
 export type Flow = Node;
 
 /** What a `Push` gives if it is done with the item and has pushed no frame. Its caller may go on without the interpreter. */
-export const MORE: Node = /* @__PURE__ */ shared("stream.more", () => succeed(undefined));
+export const MORE: Node = /* @__PURE__ */ shared("stream.more", /* @__PURE__ */ succeed(undefined));
 
 /** Stopping early is a success, so it travels as a value. A source that then fails to close fails the run. */
 export const STOP: unique symbol = /* @__PURE__ */ Symbol.for("tryline.stream.stop");

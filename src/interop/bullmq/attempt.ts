@@ -1,6 +1,6 @@
 import type { Job } from "bullmq";
 import { SUPERVISOR, type Supervisor } from "../../effect/supervisor.js";
-import { act, local, show, toError, watchSignal, type Fiber, type Node } from "../../runtime/index.js";
+import { act, show, toError, watchSignal, type Fiber, type Local, type Node } from "../../runtime/index.js";
 import { Claims } from "./checkpoints/claims.js";
 import { Journal } from "./checkpoints/journal.js";
 import { escapeOwnRows, logOf } from "./checkpoints/log.js";
@@ -9,7 +9,7 @@ import { isControlError, pauseIn } from "./control.js";
 import { JobLock } from "./lock.js";
 import { workerOf } from "./worker.js";
 
-export const ATTEMPT = /* @__PURE__ */ local<JobAttempt>("jobAttempt");
+export const ATTEMPT: Local<JobAttempt> = "jobAttempt";
 
 /**
  * One attempt of a job on this worker. It cancels the run when the worker says so or no longer holds the job, and when

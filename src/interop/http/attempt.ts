@@ -6,12 +6,12 @@ import {
   cancelledBy,
   declared,
   flatMap,
-  local,
   map,
   onExit,
   outcome,
   replacing,
   UNIT,
+  type Local,
 } from "../../runtime/index.js";
 import type { Callback, Failure, Fiber, Node, RunClock } from "../../runtime/index.js";
 import { toErrorBody } from "./body.js";
@@ -41,7 +41,7 @@ export interface Reading {
 const DEFAULT_MAX_BYTES = 128 * 1024 * 1024;
 
 /** How many attempts the request that is running has begun. Only middleware is told. */
-export const ATTEMPTS = /* @__PURE__ */ local<{ count: number }>("httpAttempts");
+export const ATTEMPTS: Local<{ count: number }> = "httpAttempts";
 
 /** For an exit handler: goes on with the outcome once `closing` is through. */
 export function after(

@@ -7,12 +7,12 @@ import { fromNode, type Try } from "../../effect/try.js";
 import {
   act,
   isError,
-  local,
   observe,
   outcome,
   thrown,
   type Failure,
   type Fiber,
+  type Local,
   type Observer,
 } from "../../runtime/index.js";
 
@@ -22,7 +22,7 @@ export interface SpanOptions extends StartOptions {
   readonly tracer?: Tracer | undefined;
 }
 
-const TRACE_CONTEXT = /* @__PURE__ */ local<Context>("traceContext");
+const TRACE_CONTEXT: Local<Context> = "traceContext";
 
 /** A broken tracer or span processor must not change what the work gives, so what it throws is only reported. */
 function safely(fiber: Fiber, record: () => void): void {

@@ -8,7 +8,6 @@ import {
   act,
   fail,
   flatMap,
-  local,
   map,
   outcome,
   show,
@@ -16,6 +15,7 @@ import {
   toError,
   UNIT,
   type Fiber,
+  type Local,
   type Node,
 } from "../../../runtime/index.js";
 import { ATTEMPT, type JobAttempt } from "../attempt.js";
@@ -30,7 +30,7 @@ interface Inner {
   keys: string[];
 }
 
-const INNER = /* @__PURE__ */ local<Inner>("innerCheckpoints");
+const INNER: Local<Inner> = "innerCheckpoints";
 
 /** Leaves the keys inside a step that failed to the checkpoint around it. */
 function handOver(inner: Inner, outer: Inner | undefined): void {

@@ -2,7 +2,7 @@ import vm from "node:vm";
 import { expect } from "chai";
 import sinon from "sinon";
 import { Try } from "tryline";
-import { flush, rejection } from "../support/helpers.js";
+import { flush, rejection, script } from "../support/helpers.js";
 
 const [one, failed] = [Try.success(1), Try.failure(new Error("first"))];
 const yes = () => true;
@@ -109,5 +109,21 @@ describe("odd thenables", () => {
       const chain = Try.of(() => thenable).map((n) => n + 1);
       expect(await chain.get()).to.equal(6);
     }
+  });
+});
+
+describe("a get() that fails", () => {
+  it("is one unhandled rejection if nobody handles it, and otherwise none", async () => {
+    const printed = await script(`
+      import { Try } from "tryline";
+      const unhandled = [];
+      process.on("unhandledRejection", (reason) => unhandled.push(String(reason)));
+      process.on("exit", () => console.log(unhandled.sort().join()));
+      const later = (error) => Try.sleep(1).flatMap(() => Try.failure(error));
+      for (const chain of [Try.failure("a"), Try.failure(new Error("b")), later("c"), later(new Error("d"))]) {
+        chain.get();
+        chain.get().catch(() => {});
+      }`);
+    expect(printed).to.equal("Error: b,Error: d,a,c");
   });
 });

@@ -1,4 +1,4 @@
-import { shared, type Failure, type Fiber } from "../../runtime/index.js";
+import { shared, type Callback, type Failure, type Fiber } from "../../runtime/index.js";
 
 // Operators tell of the places that a failure passes, for `explain`. The work of keeping that trail comes with those who
 // read it (inspect/trail-keeper.ts), so a bundle that has no reader neither holds nor runs it.
@@ -32,8 +32,8 @@ export type Mark =
 export interface TrailKeeper {
   /** Gives `failure`, with one more mark on its trail. */
   mark(failure: Failure, mark: Mark): Failure;
-  /** Told from inside the `yield*` of the latest such mark, while the generator is on the call stack. */
-  atYield(): void;
+  /** Told from inside the `yield*` of the latest such mark, by the function `callee` that the generator has called. */
+  atYield(callee: Callback): void;
   /** Told before a handler is given `failure`, since that may fail with the same error again. */
   handling(fiber: Fiber, failure: Failure): void;
   /** Gives the innermost label of each branch of `fiber`, which a deadline is about to cut off. */

@@ -48,13 +48,15 @@ export const positionOf = (frame: string): string => /\((.*)\)$/.exec(frame)?.[1
 /** Whether a frame is that of a function which only awaits. */
 export const isAsyncFrame = (frame: string): boolean => frame.includes(" at async ");
 
-/** An Error whose stack has up to `limit` frames, this function's among them. */
-export function traceOf(limit: number): Error {
+/** Sets how many frames a stack gets from now on, and gives the limit to put back. */
+export function limitStacks(limit: number): number {
   const usual = Error.stackTraceLimit;
-  Reflect.set(Error, "stackTraceLimit", limit);
-  const trace = new Error();
-  Reflect.set(Error, "stackTraceLimit", usual);
-  return trace;
+  try {
+    Error.stackTraceLimit = limit;
+  } catch {
+    // Error is frozen, so the usual limit holds.
+  }
+  return usual;
 }
 
 /** The lines of a stack trace that name awaiting functions. */

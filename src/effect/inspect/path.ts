@@ -23,7 +23,7 @@ function reasonFor(stop: RetryStop, asked: number | undefined): string {
 }
 
 function linesOf(mark: KeptMark): string[] {
-  const [yieldedAt] = userFramesOf(mark.site?.trace?.stack);
+  const [yieldedAt] = userFramesOf(mark.site?.stack);
   switch (mark.kind) {
     case MarkKind.Named:
       return [`in ${quote(mark.label)}${yieldedAt ? ` at ${place(positionOf(yieldedAt))}` : ""}`];

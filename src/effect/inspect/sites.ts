@@ -1,5 +1,5 @@
 import { shared, tools, type Node } from "../../runtime/index.js";
-import { isAsyncFrame, traceOf, userFramesOf } from "./frames.js";
+import { isAsyncFrame, limitStacks, userFramesOf } from "./frames.js";
 
 /** Enough frames to get past the library's own and through a few helpers. */
 const FRAME_LIMIT = 20;
@@ -10,8 +10,11 @@ const recording = /* @__PURE__ */ shared("sites", { sites: new WeakMap<Node, rea
 function record(node: Node): void {
   const { sites } = recording;
   if (sites.has(node)) return;
+  const usual = limitStacks(FRAME_LIMIT);
+  const trace = new Error();
+  limitStacks(usual);
   // A function that only awaits this one has no part in building the step.
-  const frames = userFramesOf(traceOf(FRAME_LIMIT).stack).filter((frame) => !isAsyncFrame(frame));
+  const frames = userFramesOf(trace.stack).filter((frame) => !isAsyncFrame(frame));
   if (frames.length > 0) sites.set(node, frames);
 }
 

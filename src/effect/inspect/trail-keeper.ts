@@ -1,10 +1,10 @@
 import { fail, isObject, onExit, outcome, ownErrors, replacing, shared, tools, UNIT } from "../../runtime/index.js";
-import type { ExitHandler, Failure, Fiber } from "../../runtime/index.js";
+import type { Callback, ExitHandler, Failure, Fiber } from "../../runtime/index.js";
 import { waitAskedBy } from "../errors/advice.js";
 import { awaitsNewStack, isMisuse } from "../errors/awaiters.js";
 import { MarkKind, RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
 import { dropMiddle } from "./drop-middle.js";
-import { asyncFramesOf, traceOf } from "./frames.js";
+import { asyncFramesOf, limitStacks } from "./frames.js";
 
 /** The places that a failure passed, innermost first. A long trail keeps its two ends. */
 interface Trail {
@@ -15,9 +15,9 @@ interface Trail {
   readonly awaiters?: Error | "in its own stack";
 }
 
-/** Where a generator stood. An Error's stack becomes text only when it is read, which costs far more than making it. */
+/** Where a generator stood. Its stack becomes text only when it is read, which costs far more than capturing it. */
 interface Site {
-  trace?: Error;
+  readonly stack?: string;
 }
 
 export type KeptMark = Mark & {
@@ -30,9 +30,6 @@ export type KeptMark = Mark & {
 /** How many marks each end of a trail keeps. */
 export const TRAIL_END = 16;
 
-/** `traceOf`, `atYield`, the step's iterator, and then the generator. */
-const FRAMES_TO_GENERATOR = 4;
-
 /** The name of the frame below a handler, whose `detail` holds the failure that is being handled. */
 export const HANDLING = "handling";
 
@@ -41,37 +38,42 @@ const LABELS = /* @__PURE__ */ new Set<string | undefined>(["named", "activity"]
 
 export const trailOf = ({ trail }: Failure): Trail => (trail as Trail | undefined) ?? { marks: [], omitted: 0 };
 
+/** Not a spread: on Node 20, one that adds a property takes about a microsecond. */
+const withTrail = (failure: Failure, trail: Trail): Failure => Object.assign({}, failure, { trail });
+
 function append(failure: Failure, mark: KeptMark): Failure {
   const earlier = trailOf(failure);
   const marks = [...earlier.marks, mark];
   const dropped = dropMiddle(marks, TRAIL_END);
-  return { ...failure, trail: { marks, omitted: earlier.omitted + dropped } satisfies Trail };
+  return withTrail(failure, { marks, omitted: earlier.omitted + dropped });
 }
 
 /** The site that `atYield` is about to fill in. */
 let pendingSite: Site | undefined;
 
-function atYield(): void {
-  if (pendingSite) pendingSite.trace = traceOf(FRAMES_TO_GENERATOR);
+/** Captures the generator's frame alone: each frame takes time, and keeps its `this` alive. */
+function atYield(callee: Callback): void {
+  if (!pendingSite) return;
+  const usual = limitStacks(1);
+  (Error as Partial<ErrorConstructor>).captureStackTrace?.(pendingSite, callee);
+  limitStacks(usual);
   pendingSite = undefined;
 }
 
 /** A label around a generator, as `Try.fn` gives it, takes the place of that generator's own mark. */
-function appendLabel(failure: Failure, named: Mark): Failure {
+function appendLabel(failure: Failure, label: string): Failure {
   const { marks, omitted } = trailOf(failure);
   const last = marks.at(-1);
-  if (last?.kind !== MarkKind.Yield) return append(failure, named);
-  return {
-    ...failure,
-    trail: { marks: [...marks.slice(0, -1), { ...named, site: last.site }], omitted } satisfies Trail,
-  };
+  if (last?.kind !== MarkKind.Yield) return append(failure, { kind: MarkKind.Named, label });
+  const named: KeptMark = { kind: MarkKind.Named, label, site: last.site };
+  return withTrail(failure, { marks: [...marks.slice(0, -1), named], omitted });
 }
 
 function mark(failure: Failure, given: Mark): Failure {
-  if (given.kind === MarkKind.Named) return appendLabel(failure, given);
+  if (given.kind === MarkKind.Named) return appendLabel(failure, given.label);
   if (given.kind === MarkKind.Yield) {
     pendingSite = {};
-    return append(failure, { ...given, site: pendingSite });
+    return append(failure, { kind: MarkKind.Yield, site: pendingSite });
   }
   const isForWait = given.kind === MarkKind.Retry && given.stop === RetryStop.MaxDelay;
   return append(failure, isForWait ? { ...given, asked: waitAskedBy(failure.error) } : given);
@@ -108,14 +110,14 @@ function branchesOf(top: Fiber): string[] {
 function awaited(failure: Failure): Failure {
   const { marks, omitted } = trailOf(failure);
   const error = failure.error as Error;
-  const steps = marks.flatMap((each) => (each.kind === MarkKind.Step ? each.frames : []));
+  const steps = marks.filter((each) => each.kind === MarkKind.Step).flatMap(({ frames }) => frames);
   // To capture a stack is most of what a failure costs, so it is done once.
   const awaiters = steps.length === 0 && awaitsNewStack(error) ? "in its own stack" : new Error();
   // These stacks have more to tell than the awaiters, so they are added to rather than replaced. The error may be frozen.
   if ((steps.length > 0 || isMisuse(error)) && ownErrors.delete(error)) {
     Reflect.set(error, "stack", [error.stack, ...steps, ...asyncFramesOf(awaiters)].join("\n"));
   }
-  return { ...failure, trail: { marks, omitted, awaiters } satisfies Trail };
+  return withTrail(failure, { marks, omitted, awaiters });
 }
 
 /**

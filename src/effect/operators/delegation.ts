@@ -29,7 +29,8 @@ class StepIterator {
   }
 
   throw(error: unknown): never {
-    trails.keeper?.atYield();
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- It only marks a place in the call stack.
+    trails.keeper?.atYield(this.throw);
     throw error;
   }
 

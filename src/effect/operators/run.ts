@@ -47,7 +47,12 @@ export function settingsOf(where: string, options: RunOptions | undefined): Sett
 /** Makes a runner's result from a run's outcome. */
 export type Conclude = (failure: Failure | undefined, value?: unknown) => unknown;
 
-export const valueOrRejection: Conclude = (failure, value) => (failure ? Promise.reject(remembered(failure)) : value);
+export const valueOrRejection: Conclude = (failure, value) => (failure ? rejecting(failure) : value);
+
+/** Rejects the promise that is resolved with it. Node would spend a microsecond on tracking a `Promise.reject` as unhandled. */
+const rejecting = (failure: Failure): object => ({
+  then: (_resolve: unknown, reject: (reason: unknown) => void) => reject(remembered(failure)),
+});
 
 /** What to reject with or throw. The failure is kept beside it, for `explain`. */
 function remembered(failure: Failure): unknown {

@@ -7,10 +7,10 @@ import { feed, MORE, sinkOf, unwind, type Flow } from "./sink.js";
 
 type Result = IteratorResult<unknown, undefined>;
 
-/** The rejection that a runner would give. */
-function rejectionOf(failure: Failure): Promise<never> {
+/** What to resolve a promise with, for it to reject as a runner's would. */
+function rejectionOf(failure: Failure): PromiseLike<never> {
   const isWorthTracing = !failure.cancelled && isError(failure.error);
-  return (isWorthTracing ? withAwaiters(failure, valueOrRejection) : valueOrRejection(failure)) as Promise<never>;
+  return (isWorthTracing ? withAwaiters(failure, valueOrRejection) : valueOrRejection(failure)) as PromiseLike<never>;
 }
 
 /** One pass over a stream, as a run of its own. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */
@@ -20,7 +20,7 @@ export class Reading implements AsyncIterator<unknown, undefined> {
   readonly #source: Flow;
   readonly #settings: Settings | undefined;
   /** The calls of `next` that wait for an answer. The run goes on only while there is one. */
-  readonly #requests = new Queue<(result: Result | Promise<never>) => void>();
+  readonly #requests = new Queue<(result: Result | PromiseLike<never>) => void>();
   #root: RootFiber | undefined;
   /** The fiber that gave the last item, while it waits for a request. */
   #writer: Fiber | undefined;
@@ -75,7 +75,7 @@ export class Reading implements AsyncIterator<unknown, undefined> {
 
   readonly #releaseWriter = (): undefined => (this.#writer = undefined);
 
-  #answer(result: Result | Promise<never>): void {
+  #answer(result: Result | PromiseLike<never>): void {
     const request = this.#requests.first;
     if (!request) return;
     this.#requests.remove(request);

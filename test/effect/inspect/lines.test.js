@@ -3,7 +3,7 @@ import { EMPTY } from "rxjs";
 import { cache, explain, none, retryBudget, saga, TimeoutError, Try, undoWith } from "tryline";
 import { fromObservable } from "tryline/rxjs";
 import { virtualClock } from "tryline/testing";
-import { deferred, heapUsed, rejection } from "../../support/helpers.js";
+import { deferred, heapUsed, rejection, script } from "../../support/helpers.js";
 import { forever } from "../../support/steps.js";
 
 const options = () => ({ clock: virtualClock() });
@@ -114,6 +114,20 @@ describe("explain", () => {
     expect(path[0]).to.match(new RegExp(`^  in "inner" at .*lines.test.js:${here + 3}:\\d+$`));
     expect(path[1]).to.match(new RegExp(`^  at .*lines.test.js:${here + 12}:\\d+\\)?$`));
   });
+
+  for (const [when, setUp] of Object.entries({
+    "as it was": "",
+    "alone once Error is frozen": "Object.freeze(Error);",
+  })) {
+    it(`gives the line of a yield* and leaves the stack's limit ${when}`, async () => {
+      const printed = await script(`
+        import { explain, Try } from "tryline";
+        Error.stackTraceLimit = 7; ${setUp}
+        const settled = await Try.fn(function* outer() { yield* Try.failure("no"); })().run();
+        console.log(explain(settled), Error.stackTraceLimit);`);
+      expect(printed).to.match(/^Failed with "no"\n {2}in "outer" at .*:4:\d+ 7$/);
+    });
+  }
 
   it("leads to the line of a suppressed error too, and says if an undo failed", async () => {
     const reports = [];

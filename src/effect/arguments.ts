@@ -22,6 +22,10 @@ export function checkOptions<T extends object>(where: string, value: T | undefin
   return tagOf(value) === "Object" ? value : reject(where, "options", "an object", value);
 }
 
+/** Throws a RangeError for a number that will not do, and a TypeError for anything else. */
+const rejectNumber = (where: string, name: string, expected: string, got: unknown): never =>
+  reject(where, name, expected, got, typeof got === "number" ? RangeError : TypeError);
+
 /** A number that passes `holds`. */
 export function checkNumber(
   where: string,
@@ -30,24 +34,24 @@ export function checkNumber(
   expected: string,
   holds: (value: number) => boolean,
 ): number {
-  if (typeof value !== "number") reject(where, name, expected, value);
-  return holds(value) ? value : reject(where, name, expected, value, RangeError);
+  return typeof value === "number" && holds(value) ? value : rejectNumber(where, name, expected, value);
 }
 
 /** A number from `min` up to `Infinity`. */
 export const checkAtLeast = (where: string, name: string, value: unknown, min: number): number =>
-  checkNumber(where, name, value, `a number of at least ${min}`, (number) => number >= min);
+  typeof value === "number" && value >= min ? value : rejectNumber(where, name, `a number of at least ${min}`, value);
 
 /** A whole number from `min` up, or `Infinity`. */
 export const checkCount = (where: string, name: string, value: unknown, min: number): number =>
-  checkNumber(where, name, value, `a whole number of at least ${min}`, (n) => n >= min && n === Math.floor(n));
+  typeof value === "number" && value >= min && value === Math.floor(value)
+    ? value
+    : rejectNumber(where, name, `a whole number of at least ${min}`, value);
 
 /** A time to wait, where less than none means none. */
 export const checkDuration = (where: string, name: string, value: unknown): number =>
-  Math.max(
-    0,
-    checkNumber(where, name, value, "a number of milliseconds", (ms) => !Number.isNaN(ms)),
-  );
+  typeof value === "number" && !Number.isNaN(value)
+    ? Math.max(0, value)
+    : rejectNumber(where, name, "a number of milliseconds", value);
 
 /** Whether a value is an object literal of any realm, or has no prototype. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {

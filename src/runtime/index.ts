@@ -13,6 +13,7 @@ export type { Local } from "./locals.js";
 export {
   beginsWork,
   fail,
+  isNode,
   isReady,
   nodeOf,
   notAStep,

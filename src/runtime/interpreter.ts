@@ -78,7 +78,7 @@ export function interpret(fiber: RuntimeFiber): void {
         if (!isThenable(value)) continue;
         fiber.await(value);
       } else {
-        if (op === Op.FlatMap) next = follow((arg as (value: unknown) => unknown)(value), fiber);
+        if (op === Op.FlatMap) next = followFlatMaps(fiber, node, value);
         else if (op === Op.Exit) next = (arg as ExitHandler)(failure, value, fiber);
         else if (op === Op.Act) next = (arg as Action)(fiber, node);
         else next = (arg as (failure: unknown, fiber: Fiber) => Node)(failure, fiber);
@@ -90,6 +90,21 @@ export function interpret(fiber: RuntimeFiber): void {
     }
     fiber.suspend();
     return;
+  }
+}
+
+/**
+ * Follows what a `flatMap`'s callback gives. While that is a `flatMap` of a plain value, as in a recursion, it takes that
+ * step too, which is quicker here. It leaves the step to the loop above if that has anything to do first.
+ */
+function followFlatMaps(fiber: RuntimeFiber, node: Node, value: unknown): Node | undefined {
+  for (;;) {
+    const callback = node.arg as (value: unknown) => unknown;
+    const next = follow(callback(value), fiber);
+    if (next?.op !== Op.FlatMap || next.source?.op !== Op.Succeed) return next;
+    if (fiber.cancellation !== undefined || fiber.run.observer !== undefined || !fiber.spendStep()) return next;
+    node = next;
+    value = next.source.arg;
   }
 }
 

@@ -85,6 +85,10 @@ export function nodeOf(value: unknown): Node | undefined {
   return isObject(value) && ANY_FORMAT in value ? refuseOtherFormat() : undefined;
 }
 
+/** Whether a value is itself a node, of this copy of the library or another. */
+export const isNode = (value: unknown): value is Node =>
+  isObject(value) && (value as Partial<Node>)[NODE]?.() === (value as unknown);
+
 /** The error for a callback or a generator that gave something other than a step. */
 export const notAStep = (value: unknown): TypeError =>
   ours(

@@ -57,6 +57,16 @@ describe("tryline/debug", () => {
     expect([linesIn(stack), linesIn(report)]).to.eql([[9], [9]]);
   });
 
+  it("gives the line of a flatMap that follows a plain value", async () => {
+    const report = await script(`
+      import "tryline/debug";
+      import { explain, Try } from "tryline";
+      const refuse = () => Try.failure(new Error("no"));
+      const inner = () => Try.success().flatMap(refuse);
+      console.log(explain(await Try.success().flatMap(inner).run()));`);
+    expect(report).to.match(/through flatMap\(refuse\) at inner /);
+  });
+
   it("keeps a flat heap in an endless run", async () => {
     const source = `
       import "tryline/debug";

@@ -42,6 +42,17 @@ describe("cancellation", () => {
     }
   });
 
+  it("takes hold at once in a recursion over plain values", async () => {
+    const controller = new AbortController();
+    const seen = [];
+    const count = (n) => {
+      seen.push(n);
+      if (n === 3) controller.abort("self");
+      return Try.success(n + 1).flatMap(count);
+    };
+    expect([await rejection(count(0).get({ signal: controller.signal })), seen]).to.eql(["self", [0, 1, 2, 3]]);
+  });
+
   it("wakes a run that has no signal and waits only for a promise", async () => {
     const cleanup = sinon.spy();
     const reading = stream([1], () => Try.of(deferred).andFinally(cleanup))[Symbol.asyncIterator]();

@@ -18,12 +18,12 @@ class StepIterator {
 
   constructor(public value: unknown) {}
 
-  next(...sent: unknown[]): this {
-    if (this.done !== undefined) return this.finish(sent[0]);
+  next(sent?: unknown): this {
+    if (this.done !== undefined) return this.finish(sent);
     const node = this.value as Node;
     // A step that is already a value, such as a Right, is given at once: suspending a generator costs more than all the
     // rest. Only `yield*` sends an argument, so a loop that looks at a step's contents always sees them.
-    if (isReady(node) && sent.length > 0 && mayGoOn()) return this.finish(readyValue(node));
+    if (isReady(node) && arguments.length > 0 && mayGoOn()) return this.finish(readyValue(node));
     this.done = false;
     return this;
   }

@@ -1,6 +1,7 @@
 import {
   act,
   fail,
+  isNode,
   isObject,
   isThenable,
   nodeOf,
@@ -32,40 +33,52 @@ const isNative = (body: unknown): boolean => Object.getPrototypeOf(body) === NAT
 /** How many failures a generator can hold at once, in nested `finally` blocks, and still pass on unchanged. */
 const REMEMBERED = 8;
 
+/** The failures that a generator has been given, latest first, after it is given one more. */
+const remember = (failure: Failure, delivered: readonly Failure[] = []): Failure[] =>
+  [marked(failure, { kind: MarkKind.Yield }), ...delivered].slice(0, REMEMBERED);
+
+/** The failure for what a generator threw. One that only passed through is still the same: declared or thrown, and with its trail. */
+const failureOf = (error: unknown, delivered: readonly Failure[] = []): Failure =>
+  delivered.find(({ raw }) => Object.is(raw, error)) ?? thrown(error);
+
+/** The error for a generator that yielded something other than a step's node. */
+const wrongYield = (yielded: unknown): TypeError =>
+  nodeOf(yielded) ? ours(new TypeError("A step was given to yield: write yield* instead")) : notAStep(yielded);
+
+/** Runs the `finally` blocks of a generator whose fiber has been cancelled. */
+function close(generator: Steps, methods: Steps, fiber: Fiber, failure: Failure | undefined): undefined {
+  const closing = act((shielded) => drive(generator, methods, shielded, "return"));
+  return cleanUp(fiber, closing, failure?.cancelled ? failure : fiber.abortSignals());
+}
+
 /** Feeds a generator the outcome of each step that it yields. To begin with `"return"` runs its `finally` blocks. */
 function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "return"): Node {
   let isClosing = first === "return";
   let delivered: Failure[] | undefined;
 
   const frame: Node = onExit(UNIT, (failure, value) => {
-    if (fiber.cancellation !== undefined) {
-      const close = act((shielded) => drive(generator, methods, shielded, "return"));
-      return cleanUp(fiber, close, failure?.cancelled ? failure : fiber.abortSignals());
-    }
+    if (fiber.cancellation !== undefined) return close(generator, methods, fiber, failure);
 
     const outer = driver.fiber;
     driver.fiber = fiber;
     let result: IteratorResult<unknown, unknown>;
     try {
       if (failure !== undefined) {
-        delivered = [marked(failure, { kind: MarkKind.Yield }), ...(delivered ?? [])].slice(0, REMEMBERED);
+        delivered = remember(failure, delivered);
         result = methods.throw.call(generator, failure.raw);
       } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
       isClosing = false;
     } catch (error) {
-      // A failure that only passed through is still the same one: declared or thrown, and with its trail.
-      return fail(delivered?.find(({ raw }) => Object.is(raw, error)) ?? thrown(error));
-    } finally {
       driver.fiber = outer;
+      return fail(failureOf(error, delivered));
     }
+    driver.fiber = outer;
 
     const { done, value: yielded } = result;
     if (done) return isThenable(yielded) ? fiber.await(yielded) : succeed(yielded);
     fiber.push(frame);
-    const node = nodeOf(yielded);
-    if (node === undefined) throw notAStep(yielded);
-    if (node !== yielded) throw ours(new TypeError("A step was given to yield: write yield* instead"));
-    return node;
+    if (!isNode(yielded)) throw wrongYield(yielded);
+    return yielded;
   });
   return frame;
 }

@@ -57,10 +57,8 @@ export function timeout(source: Node, ms: number): Node {
     const onEnd: OnEnd = (failure, value) =>
       fiber.resume(outcome(failure?.cancelled && expiry ? expiry(failure) : failure, value));
     const child = fiber.fork(source, onEnd, fiber.clock.now() + ms);
-    const expire = (): void => {
-      expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms`);
-    };
-    fiber.wait(fiber.clock.timer(() => child.expire(expire), ms));
+    const onTime = (): void => child.expire(() => (expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms`)));
+    fiber.wait(fiber.clock.timer(onTime, ms));
   };
   return act(action, source, "timeout", ms);
 }

@@ -117,7 +117,7 @@ const scriptEntry = {
 /** Shortens the internal members, once it is sure that nothing outside the library goes by their names. */
 function shortenIfSafe(program) {
   const clashes = clashesIn(program).map(({ name, file }) => `${name} in ${file}`);
-  if (clashes.length > 0) throw new Error(`Not only internal, and yet in internal-members.js: ${clashes.join(", ")}`);
+  if (clashes.length > 0) throw new Error(`Unsafe to shorten as internal-members.js lists them: ${clashes.join(", ")}`);
   return shortenMembers;
 }
 const transformers = {

@@ -1,19 +1,36 @@
 const words = (text) => text.trim().split(/\s+/);
 
+const RUNTIME = /src.runtime.(?!turn)/;
+const OPERATORS = /src.effect.operators.(pool|delegation|generator)\.ts/;
+
 /**
  * The members that the build gives short names, and the files that they stay within. Whatever is public, and whatever one
  * copy of the library reads from another (nodes, failures, clocks, observers, the kernel), must keep its name. The build
  * fails if a listed name is, in those files, also that of a member from outside, or is used from outside.
+ *
+ * Every group gets the same letters, the commonest first, which compresses best. So the members of one object go in one group.
  */
 export const INTERNAL_MEMBERS = [
   {
-    within: /src.(runtime.|effect.operators.(pool|delegation|generator)\.ts)/,
+    within: RUNTIME,
     names: words(`
-      youngestChild first older isWaiting last signals drain locals exhausted isWakeable nextInQueue younger
-      pulling stride interpret release onValue stopWaiting finish taken workers hasSpare onError watchers listener insert
-      settle cancelChildren owner results startWorker awaitWake onWake makeCallbacks leaveSiblings suspend keep begin admit
-      enqueue items take pull index concurrency wakeUp runTask fiber end
+      youngestChild older isWaiting locals signals nextInQueue stopWaiting younger onValue release onError settle
+      cancelChildren makeCallbacks leaveSiblings suspend end
     `),
   },
+  {
+    within: RUNTIME,
+    names: words(`
+      first last drain wakeUp isWakeable stride interpret insert runTask enqueue admit awaitWake onWake close
+    `),
+  },
+  { within: RUNTIME, names: words("watchers listener") },
+  {
+    within: OPERATORS,
+    names: words(`
+      exhausted pulling taken workers hasSpare take startWorker begin results keep pull concurrency items owner start
+    `),
+  },
+  { within: OPERATORS, names: words("fiber finish index") },
   { within: /src.(effect|interop)./, names: words("toNode print isAsync winner") },
 ];

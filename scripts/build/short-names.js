@@ -4,14 +4,13 @@ import { INTERNAL_MEMBERS } from "./internal-members.js";
 // A user's minifier shortens variables, but cannot know which members are internal. The build does know, and shortens
 // those, so that the source can keep its long names. The source maps lead back to them.
 
-const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-
-const shortName = (index) => (index < LETTERS.length ? LETTERS[index] : `_${LETTERS[index - LETTERS.length]}`);
+/** The letters, by how common they are in minified code. */
+const LETTERS = "tesrniaochludpmfygwbvkxjzq";
 
 /** For each name, its short form and the files that it stays within. */
 const MEMBERS = new Map(
-  INTERNAL_MEMBERS.flatMap(({ within, names }) => names.map((name) => ({ name, within }))).map(
-    ({ name, within }, index) => [name, { short: shortName(index), within }],
+  INTERNAL_MEMBERS.flatMap(({ within, names }) =>
+    names.map((name, index) => [name, { short: LETTERS[index], within }]),
   ),
 );
 
@@ -69,7 +68,22 @@ function membersNamedBy(node, checker) {
   return [...own, ...supertypes.flatMap((type) => membersOf(checker.getTypeAtLocation(type)))];
 }
 
-/** Each place where shortening would go wrong: where a listed name crosses the seal, is untyped, or is a quoted key. */
+/** The members of a class or an object literal whose short name another of its members has too. */
+function doublesIn(node, checker) {
+  if (!ts.isClassLike(node) && !ts.isObjectLiteralExpression(node)) return [];
+  const isShortened = (name) => MEMBERS.get(name)?.within.test(node.getSourceFile().fileName);
+  const names = checker
+    .getTypeAtLocation(node)
+    .getProperties()
+    .map(({ name }) => name);
+  const shorts = names.map((name) => (isShortened(name) ? MEMBERS.get(name).short : name));
+  return names.filter((_, index) => shorts.indexOf(shorts[index]) < index);
+}
+
+/**
+ * Each place where shortening would go wrong: where a listed name crosses the seal, is untyped, is a quoted key, or would
+ * share its short name within one object.
+ */
 export function clashesIn(program) {
   const checker = program.getTypeChecker();
   const isQuotedKey = ({ parent }) =>
@@ -86,7 +100,8 @@ export function clashesIn(program) {
 
   const found = [];
   function visit(node) {
-    if (MEMBERS.has(node.text) && clashes(node)) found.push({ name: node.text, file: node.getSourceFile().fileName });
+    const names = MEMBERS.has(node.text) && clashes(node) ? [node.text] : doublesIn(node, checker);
+    for (const name of names) found.push({ name, file: node.getSourceFile().fileName });
     ts.forEachChild(node, visit);
   }
   for (const file of program.getSourceFiles()) if (!file.isDeclarationFile) visit(file);

@@ -5,6 +5,7 @@ import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
 import { constantFunctions } from "./scripts/build/constant-functions.js";
 import { inlineConstants } from "./scripts/build/inline-constants.js";
+import { separateStatics } from "./scripts/build/separate-statics.js";
 import { clashesIn, shortenMembers } from "./scripts/build/short-names.js";
 import { entries } from "./scripts/entries.js";
 
@@ -32,7 +33,7 @@ const manualChunks = (id) => (/src.(runtime|effect)/.test(id) ? "core" : undefin
 
 /** What the core uses for each step or item, and other entry points import. */
 const HOT = new Set(
-  `Try act call fail flatMap map onCatch onExit outcome succeed UNIT Node CallContext tools trails isObject isThenable nodeOf
+  `act call fail flatMap map onCatch onExit outcome succeed UNIT Node CallContext tools trails isObject isThenable nodeOf
    checkFunction fromNode MORE ENDED STOP mayGoOn`.split(/\s+/),
 );
 
@@ -122,7 +123,7 @@ function shortenIfSafe(program) {
 }
 const transformers = {
   before: [{ type: "program", factory: inlineConstants }],
-  after: [{ type: "program", factory: shortenIfSafe }, constantFunctions],
+  after: [{ type: "program", factory: shortenIfSafe }, separateStatics, constantFunctions],
 };
 
 function onwarn(warning) {

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
-/** Two small programs, each in tryline and in Effect. */
+/** Small programs, each in tryline and in Effect. */
 export const PROGRAMS = {
   "of, map, timeout, retry, recover": {
     tryline: `
@@ -24,6 +24,20 @@ export const PROGRAMS = {
       import * as HttpClient from "effect/http/HttpClient";
       HttpClient.get(url)
         .pipe(Effect.flatMap((response) => response.json), Effect.map((n) => n + 1), Effect.timeout(1000), Effect.retry({ times: 3 }))
+        .pipe(Effect.catch(() => Effect.succeed(0)), Effect.provide(FetchHttpClient.layer), Effect.runPromise)
+        .then(console.log);`,
+  },
+  "an HTTP client and Try itself": {
+    tryline: `
+      import { Try } from "tryline";
+      import { http } from "tryline/http";
+      Try.of(() => load()).flatMap((url) => http.get(url).json()).timeout(1000).retry(3).recover(() => 0).get().then(console.log);`,
+    effect: `
+      import * as Effect from "effect/Effect";
+      import * as FetchHttpClient from "effect/http/FetchHttpClient";
+      import * as HttpClient from "effect/http/HttpClient";
+      Effect.tryPromise(() => load())
+        .pipe(Effect.flatMap(HttpClient.get), Effect.flatMap((response) => response.json), Effect.timeout(1000), Effect.retry({ times: 3 }))
         .pipe(Effect.catch(() => Effect.succeed(0)), Effect.provide(FetchHttpClient.layer), Effect.runPromise)
         .then(console.log);`,
   },

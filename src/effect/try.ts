@@ -679,7 +679,8 @@ export class Try<out A, out E = Error, out R = never> {
 type Pipe<In, Out> = (input: In) => Out;
 
 /** The typed front of a node. The caller answers for the types. */
-export const fromNode = <A, E, R>(node: Node): Try<A, E, R> => Try.from(node as unknown as Step<never, never>);
+export const fromNode = <A, E, R>(node: Node): Try<A, E, R> =>
+  new (Try as unknown as new (node: Node) => Try<A, E, R>)(node);
 
 /** The settled Try of an outcome. A cancelled one, run again, fails with the reason. */
 function settle(failure: Failure | undefined, value: unknown): unknown {

@@ -88,6 +88,25 @@ describe("the tarball", () => {
       expect(await run(dir, process.execPath, "bundled.cjs")).to.contain('timeout(1) interrupted "slow"');
     });
 
+    for (const [what, imported, statics] of [
+      ["leaves out Try's statics for the HTTP client alone", "", false],
+      ["keeps them once Try is imported too", 'import { Try } from "tryline"; Try.success();', true],
+    ]) {
+      it(what, async () => {
+        const contents = `${imported}
+          import { http } from "tryline/http";
+          const fetch = async () => Response.json(1);
+          http.get("http://127.0.0.1/", { fetch }).json().retry(1).either().run().then(({ value }) => console.log(String(value)));`;
+        const stdin = { contents, resolveDir: dir };
+        const [{ text }] = (await build({ stdin, bundle: true, minify: true, write: false })).outputFiles;
+        writeFileSync(join(dir, "bundled.cjs"), text);
+        expect([text.includes("Try.forEach"), await run(dir, process.execPath, "bundled.cjs")]).to.eql([
+          statics,
+          "Right(1)",
+        ]);
+      });
+    }
+
     for (const name of ["maybe", "List", "left", "ok", "state", "reader", "tell", "TaggedError", "serializeError"])
       it(`leaves them out for ${name} alone`, async () => expect(await marksOf(name)).to.eql([]));
   });

@@ -5,6 +5,7 @@ import { awaitsNewStack, isMisuse } from "../errors/awaiters.js";
 import { MarkKind, RetryStop, trails, type Mark, type TrailKeeper } from "../errors/trail.js";
 import { dropMiddle } from "./drop-middle.js";
 import { asyncFramesOf, limitStacks } from "./frames.js";
+import { hiddenField } from "./hidden-field.js";
 
 /** The places that a failure passed, innermost first. A long trail keeps its two ends. */
 interface Trail {
@@ -39,7 +40,12 @@ const LABELS = /* @__PURE__ */ new Set<string | undefined>(["named", "activity"]
 export const trailOf = ({ trail }: Failure): Trail => (trail as Trail | undefined) ?? { marks: [], omitted: 0 };
 
 /** Not a spread: on Node 20, one that adds a property takes about a microsecond. */
-const withTrail = (failure: Failure, trail: Trail): Failure => Object.assign({}, failure, { trail });
+const withTrail = ({ error, raw, cancelled = false }: Failure, trail: Trail): Required<Failure> => ({
+  error,
+  raw,
+  cancelled,
+  trail,
+});
 
 function append(failure: Failure, mark: KeptMark): Failure {
   const earlier = trailOf(failure);
@@ -125,13 +131,11 @@ function awaited(failure: Failure): Failure {
  * the latest such run.
  */
 export function keepTrails(): (raw: object) => Failure | undefined {
-  const rejections = shared("rejections", new WeakMap<object, Partial<Failure>>());
+  const rejections = shared("rejections", hiddenField<Failure>());
   const rejected = (failure: Failure): void => {
-    const { error, raw, cancelled, trail } = failure;
-    // An entry whose value holds its key outlives a minor collection, which would add a sixth to a failure's cost.
-    if (isObject(raw)) rejections.set(raw, error === raw ? { cancelled: cancelled === true, trail } : failure);
+    if (isObject(failure.raw)) rejections.set(failure.raw, failure);
   };
   trails.keeper ??= { mark, atYield, handling, branchesOf, rejected, awaited } satisfies TrailKeeper;
   tools.onReport ??= rejected;
-  return (raw) => (rejections.has(raw) ? { error: raw, raw, ...rejections.get(raw) } : undefined);
+  return (raw) => rejections.get(raw);
 }

@@ -89,6 +89,23 @@ describe("explain", () => {
       .that.satisfies((error) => explain(error) === expected);
   });
 
+  it("tells of the latest run that rejected with an object, and leaves no trace on it", async () => {
+    for (const error of [
+      new Error("plain"),
+      Object.freeze(new Error("frozen")),
+      new Proxy({ name: "proxy" }, {}),
+      () => {},
+    ]) {
+      const keys = Reflect.ownKeys(error);
+      for (const label of ["first", "second"]) {
+        await rejection(Try.failure(error).named(label).get());
+        expect(explain(error).match(/in "\w+"/g)).to.eql([`in "${label}"`]);
+      }
+      expect(Reflect.ownKeys(error)).to.eql(keys);
+      expect(explain(Object.create(error))).not.to.contain('in "second"');
+    }
+  });
+
   it("names who awaited the run, whoever made the error", async () => {
     for (const chain of [forever.timeout(5), Try.sleep(1).map(() => JSON.parse("{"))]) {
       expect(explain(await failureOf(chain))).to.match(/\n {2}awaited by inner \(.*\)\n {2}awaited by outer \(/);

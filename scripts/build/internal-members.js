@@ -25,6 +25,7 @@ export const INTERNAL_MEMBERS = [
     `),
   },
   { within: RUNTIME, names: words("watchers listener") },
+  { within: RUNTIME, names: words("join") },
   {
     within: OPERATORS,
     names: words(`

@@ -1,4 +1,4 @@
-import { ownErrors, type Failure } from "../../runtime/index.js";
+import { isError, ownErrors, type Failure } from "../../runtime/index.js";
 import { trails } from "./trail.js";
 
 /** Whether an error of the library's tells of a misuse. Its stack may then hold the user's own call, where others hold only the interpreter. */
@@ -7,6 +7,9 @@ export const isMisuse = (error: unknown): boolean => error instanceof TypeError 
 /** Whether an error's stack is to be replaced, which is quicker than to add to it: that would turn it into text. */
 export const awaitsNewStack = (error: Error): boolean =>
   ownErrors.has(error) && !isMisuse(error) && Object.isExtensible(error);
+
+/** Whether a run that ends with `failure` is to look for its awaiters. */
+export const isWorthTracing = (failure: Failure): boolean => !failure.cancelled && isError(failure.error);
 
 /**
  * Adds the async functions that await a run to its trail, and to the stack of an error of the library's.

@@ -69,6 +69,7 @@ function drive(generator: Steps, methods: Steps, fiber: Fiber, first: "next" | "
       } else result = isClosing ? methods.return.call(generator, undefined) : methods.next.call(generator, value);
       isClosing = false;
     } catch (error) {
+      // Restored here and below, as a `finally` slows every step.
       driver.fiber = outer;
       return fail(failureOf(error, delivered));
     }

@@ -1,7 +1,6 @@
 import {
   execute,
   executeSync,
-  isError,
   fail,
   onExit,
   outcome,
@@ -14,7 +13,7 @@ import {
   type Settings,
 } from "../../runtime/index.js";
 import { checkFunction, checkOptionalFunction, checkOptions, reject } from "../arguments.js";
-import { withAwaiters } from "../errors/awaiters.js";
+import { isWorthTracing, withAwaiters } from "../errors/awaiters.js";
 import { trails } from "../errors/trail.js";
 import { recover, type Finish } from "./recover.js";
 
@@ -79,8 +78,8 @@ export function launch(
   let resolved: Promise<unknown> | undefined;
   execute(node, settings, (failure, value) => {
     chain.latest = failure ?? null;
-    const isWorthTracing = failure !== undefined && !failure.cancelled && isError(failure.error);
-    const result = isWorthTracing ? withAwaiters(failure, conclude) : conclude(failure, value);
+    const result =
+      failure !== undefined && isWorthTracing(failure) ? withAwaiters(failure, conclude) : conclude(failure, value);
     if (resolve) resolve(result);
     else resolved = Promise.resolve(result);
   });

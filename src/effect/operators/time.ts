@@ -57,8 +57,11 @@ export function timeout(source: Node, ms: number): Node {
     const onEnd: OnEnd = (failure, value) =>
       fiber.resume(outcome(failure?.cancelled && expiry ? expiry(failure) : failure, value));
     const child = fiber.fork(source, onEnd, fiber.clock.now() + ms);
-    const onTime = (): void => child.expire(() => (expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms`)));
-    fiber.wait(fiber.clock.timer(onTime, ms));
+    const onDeadline = (): void =>
+      child.expire(() => {
+        expiry = cutOff(fiber, child, ms, `Timed out after ${ms} ms`);
+      });
+    fiber.wait(fiber.clock.timer(onDeadline, ms));
   };
   return act(action, source, "timeout", ms);
 }

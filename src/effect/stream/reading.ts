@@ -1,6 +1,6 @@
-import { isError, onExit, outcome, prepare, UNIT, UNWANTED } from "../../runtime/index.js";
+import { onExit, outcome, prepare, UNIT, UNWANTED } from "../../runtime/index.js";
 import type { Failure, Fiber, Node, RootFiber, Settings } from "../../runtime/index.js";
-import { withAwaiters } from "../errors/awaiters.js";
+import { isWorthTracing, withAwaiters } from "../errors/awaiters.js";
 import { valueOrRejection } from "../operators/run.js";
 import { Queue } from "../policies/queue.js";
 import { feed, MORE, sinkOf, unwind, type Flow } from "./sink.js";
@@ -9,8 +9,8 @@ type Result = IteratorResult<unknown, undefined>;
 
 /** What to resolve a promise with, for it to reject as a runner's would. */
 function rejectionOf(failure: Failure): PromiseLike<never> {
-  const isWorthTracing = !failure.cancelled && isError(failure.error);
-  return (isWorthTracing ? withAwaiters(failure, valueOrRejection) : valueOrRejection(failure)) as PromiseLike<never>;
+  const rejection = isWorthTracing(failure) ? withAwaiters(failure, valueOrRejection) : valueOrRejection(failure);
+  return rejection as PromiseLike<never>;
 }
 
 /** One pass over a stream, as a run of its own. Unlike an async generator's, its `return()` takes effect while a `next()` is pending. */

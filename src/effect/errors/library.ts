@@ -14,7 +14,7 @@ export function libraryError<Name extends string>(name: Name): LibraryErrorClass
       // A user's subclass inherits this method, and must match only its own instances.
       return Object.getPrototypeOf(this) === Base
         ? isObject(value) && brand in value
-        : Function.prototype[Symbol.hasInstance].call(this, value);
+        : super[Symbol.hasInstance](value);
     }
   }
   Object.defineProperties(Base.prototype, { name: { value: name, writable: true }, [brand]: {} });

@@ -86,7 +86,14 @@ const pureClasses = {
 const compact = terser({
   mangle: false,
   keep_classnames: true,
-  compress: { inline: false, switches: false, reduce_funcs: false, lhs_constants: false, passes: 2 },
+  compress: {
+    inline: false,
+    switches: false,
+    reduce_funcs: false,
+    lhs_constants: false,
+    unsafe_proto: true,
+    passes: 2,
+  },
   format: { beautify: true, indent_level: 2, ascii_only: true, comments: false, preserve_annotations: true },
 });
 

@@ -33,5 +33,6 @@ export const INTERNAL_MEMBERS = [
     `),
   },
   { within: OPERATORS, names: words("fiber finish index") },
+  { within: OPERATORS, names: words("iterator") },
   { within: /src.(effect|interop)./, names: words("toNode print isAsync winner") },
 ];

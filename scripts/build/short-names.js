@@ -14,10 +14,11 @@ const MEMBERS = new Map(
   ),
 );
 
-/** Whether `node` is the name of a member that `parent` declares, sets or reads. */
+/** Whether `node` is the name of a member that `parent` declares, sets or reads. `Symbol.iterator` is none of ours. */
 function namesMember(node, parent) {
   if (!ts.isIdentifier(node)) return false;
   if (ts.isBindingElement(parent)) return parent.propertyName === node;
+  if (ts.isPropertyAccessExpression(parent) && parent.expression.text === "Symbol") return false;
   const hasMemberName =
     ts.isPropertyAccessExpression(parent) || ts.isClassElement(parent) || ts.isObjectLiteralElement(parent);
   return hasMemberName && parent.name === node;

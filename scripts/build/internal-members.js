@@ -25,7 +25,7 @@ export const INTERNAL_MEMBERS = [
     `),
   },
   { within: RUNTIME, names: words("watchers listener") },
-  { within: RUNTIME, names: words("join") },
+  { within: RUNTIME, names: words("join sweep hold") },
   {
     within: OPERATORS,
     names: words(`

@@ -225,7 +225,7 @@ export class RuntimeFiber implements RootFiber, Task {
     let owner: RuntimeFiber = this;
     while (!owner.onEnd && !owner.cancellation && !owner.isShielded && owner.parent) owner = owner.parent;
     if (owner.cancellation) controller.abort(owner.cancellation.raw);
-    else (owner.signals ??= new Signals()).add({ deref: () => controller });
+    else (owner.signals ??= new Signals()).hold({ deref: () => controller });
     return controller.signal;
   }
 

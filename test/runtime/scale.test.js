@@ -92,6 +92,19 @@ describe("at scale", () => {
     expect(await run(SAMPLE + source, "--expose-gc")).to.equal("flat");
   });
 
+  it("a run forgets 100,000 signals that are let go at once, though it reads no more", async () => {
+    const source = `
+      const kept = [];
+      const step = Try.of(({ signal }) => kept.push(signal));
+      await Try.gen(function* () {
+        yield* Try.of(sample);
+        for (let n = 0; n < 1e5; n++) yield* step;
+        kept.length = 0;
+        yield* Try.of(sample);
+      }).get();`;
+    expect(await run(SAMPLE + source, "--expose-gc")).to.equal("flat");
+  });
+
   it("a breaker keeps a flat heap over 500,000 calls in one window", async () => {
     const source = `
       const call = Try.success().pipe(circuitBreaker({ failureRate: 0.5, window: 3_600_000 }));

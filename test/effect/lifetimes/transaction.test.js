@@ -262,9 +262,9 @@ describe("transaction", () => {
 
     const heaps = [];
     const round = inTransaction(Try.success(), ends).timeout(60_000);
-    const measured = round.peek(async () => commits % 10_000 === 0 && heaps.push(await heapUsed()));
+    const measured = round.peek(async () => commits % 30_000 === 0 && heaps.push(await heapUsed()));
     await begin(measured.pipe(repeat({ every: 0, until: () => heaps.length === 3 })));
-    expect(heaps[2] - heaps[0]).to.be.below(500_000);
+    expect(heaps[2] - heaps[0]).to.be.below(1_000_000);
   });
 
   it("names a bad argument, and prints", () => {

@@ -81,7 +81,8 @@ const pureClasses = {
 /**
  * Drops the comments, which every import would have to read, and folds what a user's bundler may not. It keeps each
  * function and its name, for stack traces. A single "…" would make V8 hold a whole chunk at two bytes a character.
- * `switches` would merge the calls that stream/joined.ts keeps apart for speed.
+ * `switches` would merge the calls that stream/joined.ts keeps apart for speed. `unsafe_proto` only writes
+ * `Object.prototype.toString` as `{}.toString`, and the like, which is the same function.
  */
 const compact = terser({
   mangle: false,
